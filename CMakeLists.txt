@@ -17,11 +17,11 @@ execute_process(COMMAND "${Python_EXECUTABLE}" -m nanobind --cmake_dir
                 OUTPUT_STRIP_TRAILING_WHITESPACE OUTPUT_VARIABLE nanobind_ROOT)
 find_package(nanobind CONFIG REQUIRED)
 
-# Each folder of cpp/ is one extension module, so a solve loads only the kernels that it uses.
-foreach(kernel pricing packing search ordering)
-  file(GLOB sources CONFIGURE_DEPENDS cpp/${kernel}/*.cpp)
-  nanobind_add_module(_${kernel} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN hmsched ${sources})
-  target_include_directories(_${kernel} PRIVATE cpp)
-  target_compile_options(_${kernel} PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${HMSCHED_WERROR}>:-Werror>)
-  install(TARGETS _${kernel} LIBRARY DESTINATION hmsched/kernels)
+# Each folder of cpp/ is one extension module, so a solve loads only those that it uses.
+foreach(module pricing one_capacity any_rules weighted_bins)
+  file(GLOB sources CONFIGURE_DEPENDS cpp/${module}/*.cpp)
+  nanobind_add_module(_${module} NOMINSIZE NB_SUPPRESS_WARNINGS NB_DOMAIN hmsched ${sources})
+  target_include_directories(_${module} PRIVATE cpp)
+  target_compile_options(_${module} PRIVATE -Wall -Wextra -Wshadow $<$<BOOL:${HMSCHED_WERROR}>:-Werror>)
+  install(TARGETS _${module} LIBRARY DESTINATION hmsched/native)
 endforeach()

@@ -14,7 +14,8 @@ from pathlib import Path
 
 MEASURE = """
 import re, sys, time
-from hmsched import InputError, solve
+from hmsched import InputError
+from hmsched import solve
 from hmsched.formats import read_within
 checks = [time.thread_time()]
 problem = None

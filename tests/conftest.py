@@ -1,6 +1,9 @@
 import signal
+from contextlib import ExitStack
 
 import pytest
+
+from hmsched.engine.parameters import tuned
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -9,3 +12,10 @@ def _ctrl_c_interrupts():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, previous)
+
+
+@pytest.fixture
+def tune():
+    """Changes the engine's parameters until the test ends."""
+    with ExitStack() as changes:
+        yield lambda **values: changes.enter_context(tuned(**values))

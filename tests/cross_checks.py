@@ -7,12 +7,12 @@ from forgeries import assert_proves_nothing_false
 
 import hmsched
 from hmsched import InputError, Result
-from hmsched.engine.context import Context, Stopped
 from hmsched.engine.deciders import LinearDecider
+from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.methods import NAMES
-from hmsched.methods.certifying import certificate_of
-from hmsched.objectives.goals import goal_of, result_of
-from hmsched.objectives.threshold import Board, climb
+from hmsched.objectives.certifying import certificate_of
+from hmsched.objectives.registry import objective_of, result_of
+from hmsched.objectives.threshold import SearchState, climb
 from hmsched.verifier import maximises
 
 EPSILON = Fraction(1, 4)
@@ -34,17 +34,17 @@ def solved_by(route, problem, seconds):
 
 
 def _by_lp(problem, context):
-    board, linear = Board(goal_of(problem)), LinearDecider(context)
-    loosest = board.goal.program(board.goal.ceiling)
+    state, linear = SearchState(objective_of(problem)), LinearDecider(context)
+    loosest = state.objective.program(state.objective.ceiling)
     if not loosest.demand:
         return None
     try:
         if loosest.budget > 0:
-            board.refute(*context.finish(linear.too_little(loosest)))
-        context.finish(climb(board, linear.decide))
+            state.refute(*context.finish(linear.too_little(loosest)))
+        context.finish(climb(state, linear.decide))
     except Stopped:
         pass
-    return result_of(problem, board, "auto", certificate=certificate_of(board, context, True))
+    return result_of(problem, state, "auto", certificate=certificate_of(state, context, True))
 
 
 def checked(problem, result):

@@ -26,8 +26,8 @@ def check_files():
     files = [path.relative_to(source) for path in source.rglob("[!.]*.*") if path.suffix not in (".pyc", ".so")]
     missing = [path for path in files if not (installed / path).exists()]
     assert files and not missing, missing
-    for stub in source.glob("kernels/*.pyi"):
-        importlib.import_module(f"hmsched.kernels.{stub.stem}")
+    for stub in source.glob("native/*.pyi"):
+        importlib.import_module(f"hmsched.native.{stub.stem}")
 
 
 def check_command(folder):

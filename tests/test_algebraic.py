@@ -10,12 +10,13 @@ from random_problems import random_nfold, random_pq
 
 import hmsched
 from hmsched import InputError, Job, NFoldProblem, PQProblem, Problem
-from hmsched.engine import deciders, diagram
-from hmsched.engine.context import Context
-from hmsched.engine.exact.blocks import decide_blocks
-from hmsched.engine.polytope import Polytope, polytope_of
-from hmsched.engine.region import Region
-from hmsched.objectives.goals import goal_of
+from hmsched.engine import deciders
+from hmsched.engine.blocks import diagram
+from hmsched.engine.blocks.block_programs import decide_blocks
+from hmsched.engine.blocks.block_rules import Region
+from hmsched.engine.exact.polytope import Polytope, polytope_of
+from hmsched.engine.runtime.context import Context
+from hmsched.objectives.registry import objective_of
 
 HUGE = 10**100
 
@@ -77,19 +78,19 @@ def test_cutting_stock_agrees_with_bins(scale):
 @pytest.mark.parametrize("draw", [random_pq, random_nfold])
 @pytest.mark.parametrize("arcs", [diagram.MOST_ARCS, -1], ids=["diagram", "integer program"])
 @pytest.mark.parametrize("way", ["lp", "blocks"])
-def test_each_way_decides_at_the_optimum(draw, arcs, way, monkeypatch):
-    monkeypatch.setattr(diagram, "MOST_ARCS", arcs)
+def test_each_way_decides_at_the_optimum(draw, arcs, way, tune):
+    tune(diagram_arcs=arcs)
     context = Context()
     for seed in range(100, 125):
         problem = draw(seed)
-        best, goal = optimum(problem), goal_of(problem)
-        targets = range(goal.ceiling + 1)
-        reachable = [target for target in targets if best is not None and goal.reported(target) <= best]
+        best, objective = optimum(problem), objective_of(problem)
+        targets = range(objective.ceiling + 1)
+        reachable = [target for target in targets if best is not None and objective.reported(target) <= best]
         for target in {*reachable[:1], *[t for t in targets if t not in reachable][-1:]}:
-            program = goal.program(target)
+            program = objective.program(target)
             if min(program.demand) >= 0:
                 by_lp = deciders.LinearDecider(context).decide(program)
-                answer = context.finish(by_lp if way == "lp" else decide_blocks(program, goal.region))
+                answer = context.finish(by_lp if way == "lp" else decide_blocks(program, objective.region))
                 assert answer is not None
                 assert (isinstance(answer, dict) and program.accepts(answer)) == (target in reachable), problem
 
@@ -111,11 +112,11 @@ def test_the_diagram_gives_the_best_configurations_within_the_demand():
 
 
 def test_the_polytope_form_leads_back_to_points():
-    goal = goal_of(PQProblem([[2, 3]], [6], [[1, -1]], [1], 2))
-    program = goal.program(0)
-    rows, rhs, lower, upper = polytope_of(program.kinds[0].rules, program.demand)
+    objective = objective_of(PQProblem([[2, 3]], [6], [[1, -1]], [1], 2))
+    program = objective.program(0)
+    rows, rhs, lower, upper = polytope_of(program.machine_types[0].rules, program.demand)
     box = itertools.product(*(range(low, high + 1) for low, high in zip(lower, upper, strict=True)))
     points = [x for x in box if [sum(map(mul, row, x)) for row in rows] == rhs]
     plan = {(0, tuple((job, count) for job, count in enumerate(x[:2]) if count)): 1 for x in points}
     assert program.accepts(plan)
-    assert sorted(goal.solution(plan)["points"]) == [(1, (0, 2)), (1, (3, 0))]
+    assert sorted(objective.solution(plan)["points"]) == [(1, (0, 2)), (1, (3, 0))]

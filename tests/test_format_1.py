@@ -13,7 +13,7 @@ from hmsched.cli import main
 from hmsched.formats import read_result
 from hmsched.model import OBJECTIVES
 from hmsched.model.result import STATUSES
-from hmsched.verifier.certificates.proofs import _RULES
+from hmsched.verifier.certificates.dispatch_rules import _RULES
 
 FOLDER = Path(__file__).parent / "fixtures" / "format-1"
 NAMES = sorted(path.name.removesuffix(".result.json") for path in FOLDER.glob("*.result.json"))

@@ -7,8 +7,8 @@ import pytest
 import hmsched
 from hmsched import Job, Problem
 from hmsched.api.solving import solve_within
-from hmsched.engine.context import Context, Stopped
-from hmsched.objectives.goals import goal_of
+from hmsched.engine.runtime.context import Context, Stopped
+from hmsched.objectives.registry import objective_of
 
 SIZES = random.Random(0).sample(range(1, 10**6), 12_000)
 PROBLEMS = [Problem(map(Job, SIZES), 16), Problem(map(Job, SIZES), capacity=2 * 10**6)]
@@ -17,9 +17,9 @@ PROBLEMS = [Problem(map(Job, SIZES), 16), Problem(map(Job, SIZES), capacity=2 * 
 @pytest.mark.parametrize("problem", PROBLEMS, ids=["makespan", "bins"])
 def test_presolve_and_the_first_plan_stop_when_overdue(problem):
     with pytest.raises(Stopped):
-        goal_of(problem, Context(-10))
+        objective_of(problem, Context(-10))
     with pytest.raises(Stopped):
-        next(goal_of(problem).first_plans(Context(-10)))
+        next(objective_of(problem).first_plans(Context(-10)))
 
 
 @pytest.mark.parametrize("problem", PROBLEMS, ids=["makespan", "bins"])

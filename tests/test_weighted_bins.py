@@ -12,11 +12,11 @@ from random_problems import random_mix
 import hmsched
 from hmsched import Job, Machine, Problem
 from hmsched.engine import deciders
-from hmsched.engine.answers import Refuted
-from hmsched.engine.context import Context
-from hmsched.engine.ordering import relaxation, tree
-from hmsched.engine.ordering.prices import Market
-from hmsched.objectives.goals import goal_of
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.runtime.context import Context
+from hmsched.engine.weighted_bins import position_lp
+from hmsched.engine.weighted_bins.lagrangian import Market
+from hmsched.objectives.registry import objective_of
 
 
 def weighted(sizes, counts, weights, capacity):
@@ -43,10 +43,10 @@ def draw(seed):
 
 
 @pytest.fixture(params=[0, 40], ids=["splitting", "searching"])
-def with_prices(request, monkeypatch):
+def with_prices(request, tune):
     """Send tiny inputs the way of large ones."""
-    monkeypatch.setattr(tree, "FEW_STATES", 0)
-    monkeypatch.setattr(tree, "PATIENCE", request.param)
+    tune(unpriced_states=0)
+    tune(slices_before_split=request.param)
 
 
 @pytest.mark.usefixtures("with_prices")
@@ -66,13 +66,13 @@ def test_prices_keep_the_optimum_of_longer_lines():
 
 def test_a_coarse_grid_still_bounds_the_optimum():
     for seed in range(15):
-        goal, context = goal_of(weighted(*draw(seed))), Context()
-        lp = relaxation.PositionLP(
-            Market(goal.line, context.memory.table_bytes), next(goal.first_plans(context)), 3, context
+        objective, context = objective_of(weighted(*draw(seed))), Context()
+        lp = position_lp.PositionLP(
+            Market(objective.line, context.memory.table_bytes), next(objective.first_plans(context)), 3, context
         )
         while context.finish(lp.improve()):
             pass
-        assert 0.7 * by_table(*draw(seed)) <= goal.reported(lp.bound) <= by_table(*draw(seed)), seed
+        assert 0.7 * by_table(*draw(seed)) <= objective.reported(lp.bound) <= by_table(*draw(seed)), seed
 
 
 def test_the_program_has_a_plan_at_the_optimum_and_none_below():
@@ -80,10 +80,10 @@ def test_the_program_has_a_plan_at_the_optimum_and_none_below():
     problems = [p for p in problems if 0 < sum(job.count for job in p.jobs) <= 3 and optimum(p)]
     assert len(problems) > 3
     for problem in problems:
-        goal, context = goal_of(problem), Context(30)
-        best = int(optimum(problem) / goal.unit)
-        assert goal.value(context.finish(deciders.by_all_means(goal.program(best), context))) == best
-        assert isinstance(context.finish(deciders.by_all_means(goal.program(best - 1), context)), Refuted)
+        objective, context = objective_of(problem), Context(30)
+        best = int(optimum(problem) / objective.unit)
+        assert objective.value(context.finish(deciders.by_all_means(objective.program(best), context))) == best
+        assert isinstance(context.finish(deciders.by_all_means(objective.program(best - 1), context)), Refuted)
 
 
 @pytest.mark.parametrize(

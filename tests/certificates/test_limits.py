@@ -11,7 +11,7 @@ from cross_checks import checked
 import hmsched
 from hmsched import Job, Machine, NFoldProblem, PQProblem, Problem, Result, VerificationError
 from hmsched.model.result import PointGroup
-from hmsched.verifier.certificates import reading
+from hmsched.verifier.certificates import fields
 
 LONG = 10**3900
 PRIMES = Problem([Job(size, 50) for size in (101, 103, 107, 109, 113, 127)], 40)
@@ -53,7 +53,7 @@ def test_types_that_are_singled_out_do_not_hide_a_huge_count():
     ids=["many marks", "long marks", "long prices", "many rows"],
 )
 def test_large_states_count_against_the_memory(monkeypatch, problem, certificate):
-    monkeypatch.setattr(reading, "MOST_BYTES", 10**6)
+    monkeypatch.setattr(fields, "MOST_BYTES", 10**6)
     assert "too much memory" in reason(problem, certificate)
 
 
@@ -78,7 +78,7 @@ def test_large_states_count_against_the_memory(monkeypatch, problem, certificate
 )
 def test_long_loops_look_at_the_clock(monkeypatch, problem, certificate):
     """On this clock, each look takes a second."""
-    monkeypatch.setattr(reading, "time", SimpleNamespace(monotonic=itertools.count().__next__))
+    monkeypatch.setattr(fields, "time", SimpleNamespace(monotonic=itertools.count().__next__))
     assert "time limit" in reason(problem, certificate)
 
 

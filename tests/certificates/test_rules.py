@@ -10,9 +10,9 @@ import pytest
 
 import hmsched
 from hmsched import Job, NFoldProblem, PQProblem, Problem, Result
-from hmsched.verifier.certificates import counting, pricing
+from hmsched.verifier.certificates import best_machine, counting
+from hmsched.verifier.certificates.fields import Limits
 from hmsched.verifier.certificates.question import Fleet, Question, Window
-from hmsched.verifier.certificates.reading import Limits
 
 HUGE = 10**15
 CASES = {
@@ -58,7 +58,7 @@ def test_the_command_certifies_without_loading_the_solver(tmp_path):
 import sys
 from hmsched.cli import main
 main(["verify", *sys.argv[1:], "--json"])
-print([m for m in sys.modules if m.startswith(("numpy", "highspy", "flint", "hmsched.kernels", "hmsched.objectives"))])
+print([m for m in sys.modules if m.startswith(("numpy", "highspy", "flint", "hmsched.native", "hmsched.objectives"))])
 """
     done = subprocess.run([sys.executable, "-c", script, problem, result], capture_output=True, text=True)
     assert done.stdout.splitlines() == ['{"valid": true, "certified": true}', "[]"]
@@ -98,12 +98,12 @@ def test_pricing_bounds_the_best_machine_and_the_last_bounds_are_exact(seed):
     best = max((sum(prices[j] * taken[j] for j in jobs) for taken in sets), default=None)
     fleet, limits, enough = Fleet(1, False, 0, windows), Limits(60), rng.randint(-60, 20)
     question = Question(counts, classes, [None] * len(jobs), [], [fleet], 0)
-    exact = pricing.by_all_rules(question, fleet, prices, enough, limits).get(())
+    exact = best_machine.by_all_rules(question, fleet, prices, enough, limits).get(())
     assert exact == (best if best is not None and best > enough else None)
-    for knapsack in pricing.knapsacks(question, fleet, prices) if best is not None else ():
-        assert all(bound(knapsack, enough, limits) >= best for bound in pricing.RELAXATIONS)
+    for knapsack in best_machine.knapsacks(question, fleet, prices) if best is not None else ():
+        assert all(bound(knapsack, enough, limits) >= best for bound in best_machine.RELAXATIONS)
         if len(windows) == 1 and not windows[0].setups:
-            assert pricing.by_loads(knapsack, enough, limits) == max(best, enough)
+            assert best_machine.by_loads(knapsack, enough, limits) == max(best, enough)
 
 
 @pytest.mark.parametrize("seed", range(200))
@@ -114,8 +114,8 @@ def test_the_bound_by_dates_holds_and_is_exact_for_unit_jobs(seed):
     dates = sorted(rng.randint(0, 8 * largest) for _ in jobs)
     window = Window(weights, {}, 0, rng.randint(0, 10 * largest), [*dates[:-1], rng.choice([None, dates[-1]])])
     question = Question(counts, [None] * len(jobs), window.limits, [], [Fleet(1, False, 0, [window])], 0)
-    best = pricing.by_all_rules(question, question.fleets[0], prices, -1, Limits(60))[()]
-    bound = pricing.by_dates(window, counts, prices, Limits(60))
+    best = best_machine.by_all_rules(question, question.fleets[0], prices, -1, Limits(60))[()]
+    bound = best_machine.by_dates(window, counts, prices, Limits(60))
     assert bound == best if largest == 1 else bound >= best
 
 

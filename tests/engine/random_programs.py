@@ -5,7 +5,7 @@ import itertools
 import math
 import random
 
-from hmsched.engine.program import NO_CLASS, Kind, Program, Resource, Rules, merged
+from hmsched.engine.core.program import NO_CLASS, MachineType, Program, Resource, Rules, merged
 
 
 def random_program(seed, most_types=5, most_jobs=9):
@@ -51,9 +51,9 @@ def random_program(seed, most_types=5, most_jobs=9):
         if rng.random() < stock:
             cost = rng.randint(0, 5)
             budget += cost * count + rng.choice([0, 0, 1, -1, cost])
-            kinds.append(Kind(rules, rng.choice([count, count + 1, 10**30]), True, cost))
+            kinds.append(MachineType(rules, rng.choice([count, count + 1, 10**30]), True, cost))
         else:
-            kinds.append(Kind(rules, count))
+            kinds.append(MachineType(rules, count))
     penalties = [rng.choice([None, 0, 1, 2, 3, 5, 8]) for _ in demand] if late else ()
     return Program(demand, tuple(kinds), budget + late * rng.randint(0, 10), penalties)
 
@@ -66,9 +66,10 @@ def scaled(program, factor):
         return Resource(weights, r.low * factor, r.high * factor, setups, limits)
 
     kinds = (
-        k._replace(rules=k.rules._replace(resources=tuple(map(resource, k.rules.resources)))) for k in program.kinds
+        k._replace(rules=k.rules._replace(resources=tuple(map(resource, k.rules.resources))))
+        for k in program.machine_types
     )
-    return program._replace(kinds=tuple(kinds))
+    return program._replace(machine_types=tuple(kinds))
 
 
 def configurations(rules, demand):
@@ -79,14 +80,14 @@ def configurations(rules, demand):
 
 def brute_force(program):
     """A plan that the program accepts, or None if there is none."""
-    allowed = [[c for c in configurations(kind.rules, program.demand) if c] for kind in program.kinds]
+    allowed = [[c for c in configurations(kind.rules, program.demand) if c] for kind in program.machine_types]
     penalties = program.penalties or [None] * len(program.demand)
 
     @functools.cache
     def cheapest(k, used, left):
-        if k == len(program.kinds):
+        if k == len(program.machine_types):
             return sum(math.inf if p is None else p * n for p, n in zip(penalties, left, strict=True) if n), ()
-        kind, best = program.kinds[k], (math.inf, ())
+        kind, best = program.machine_types[k], (math.inf, ())
         if used == kind.count or kind.optional or kind.rules.allows(()):
             best = cheapest(k + 1, 0, left)
         for configuration in allowed[k] if used < kind.count else ():
@@ -109,7 +110,7 @@ def prices_refute(program, prices):
     if scale < 0 or any(p is not None and v > scale * p for v, p in zip(values, program.penalties, strict=False)):
         return False
     surplus = sum(v * n for v, n in zip(values, program.demand, strict=True))
-    for kind in program.kinds:
+    for kind in program.machine_types:
         gains = [
             sum(values[job] * count for job, count in configuration) - scale * kind.cost
             for configuration in configurations(kind.rules, program.demand)

@@ -6,10 +6,9 @@ import random
 
 import pytest
 
-from hmsched.engine.context import Context
-from hmsched.engine.exact import hyperplanes, integer_program
 from hmsched.engine.exact.integer_program import solve_integer
 from hmsched.engine.exact.lattice import LoadBasis, Span, dot, integer_solutions
+from hmsched.engine.runtime.context import Context
 
 
 def solve(*arguments):
@@ -17,12 +16,12 @@ def solve(*arguments):
 
 
 @pytest.fixture(params=["variables", "hyperplanes", "cores"])
-def search(request, monkeypatch):
-    monkeypatch.setattr(integer_program, "HEAD_START", math.inf if request.param == "variables" else -math.inf)
+def search(request, tune):
+    tune(variable_branching_lead=math.inf if request.param == "variables" else -math.inf)
     if request.param == "cores":
-        monkeypatch.setattr(hyperplanes, "FIRST_CORE", 1)
-        monkeypatch.setattr(hyperplanes, "FEW_SLICES", 2)
-        monkeypatch.setattr(hyperplanes, "MOST_DIMENSIONS", 2)
+        tune(first_core_variables=1)
+        tune(hyperplanes_a_direction=2)
+        tune(lattice_dimensions=2)
 
 
 @pytest.mark.parametrize("offset", [0, 10**40])

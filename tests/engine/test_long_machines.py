@@ -5,14 +5,12 @@ import random
 
 import pytest
 
-from hmsched.engine import long_machines
-from hmsched.engine.answers import Refuted
-from hmsched.engine.context import Context
-from hmsched.engine.exact import group
-from hmsched.engine.exact.columns import solve_over_columns
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.exact.column_program import solve_over_columns
 from hmsched.engine.exact.lattice import dot
-from hmsched.engine.long_machines import balancing_kernel, decide_by_residues, restore
-from hmsched.engine.program import Kind, Program, Resource, Rules
+from hmsched.engine.reductions.long_machines import balancing_kernel, decide_by_residues, restore
+from hmsched.engine.runtime.context import Context
 
 finish = Context().finish
 
@@ -23,7 +21,7 @@ def plain(weights, low, high):
 
 def all_columns(program):
     columns = []
-    for k, kind in enumerate(program.kinds):
+    for k, kind in enumerate(program.machine_types):
         window = kind.rules.resources[0]
         ranges = [range(min(n, window.high // w) + 1) for n, w in zip(program.demand, window.weights, strict=True)]
         for counts in itertools.product(*ranges):
@@ -34,7 +32,7 @@ def all_columns(program):
 
 def has_plan(program, columns):
     cheapest = {tuple(program.demand): 0}
-    for k, kind in enumerate(program.kinds):
+    for k, kind in enumerate(program.machine_types):
         vectors = [[dict(jobs).get(j, 0) for j in range(len(program.demand))] for own, jobs in columns if own == k]
         for _ in range(kind.count):
             after = dict(cheapest) if kind.optional or kind.rules.allows(()) else {}
@@ -59,13 +57,13 @@ def random_program(rng, weights, demand, most_kinds):
     for count in counts:
         optional = rng.random() < 0.3
         rules = plain(weights, rng.choice([0, max(mean - rng.randint(0, 3), 0)]), mean + rng.randint(0, 3))
-        kinds.append(Kind(rules, count + optional * rng.randint(0, 1), optional, optional * rng.randint(0, 3)))
+        kinds.append(MachineType(rules, count + optional * rng.randint(0, 1), optional, optional * rng.randint(0, 3)))
     return Program(demand, tuple(kinds), sum(k.cost * count for k, count in zip(kinds, counts, strict=True)))
 
 
 @pytest.mark.parametrize("most_edges", [-1, 40_000])
-def test_given_columns_are_decided_exactly(monkeypatch, most_edges):
-    monkeypatch.setattr(group, "MOST_EDGES", most_edges)
+def test_given_columns_are_decided_exactly(tune, most_edges):
+    tune(group_edges=most_edges)
     rng = random.Random(6)
     answers = set()
     for _ in range(500):
@@ -87,7 +85,7 @@ def test_rounding_gap_at_any_count(extra):
     # The sizes add up to two full bins, and further full bins of one size do not help to pack them so.
     weights, demand = [44, 33, 12], [2 + 3 * extra, 3 + 4 * extra, 6 + 11 * extra]
     for bins, fits in [(2 + 3 * extra, False), (3 + 3 * extra, True)]:
-        program = Program(demand, (Kind(plain(weights, 0, 132), 10**70, True, 1),), bins)
+        program = Program(demand, (MachineType(plain(weights, 0, 132), 10**70, True, 1),), bins)
         answer = finish(decide(program))
         assert program.accepts(answer) if fits else isinstance(answer, Refuted)
 
@@ -110,11 +108,11 @@ def test_balancing_keeps_the_answer():
 
 def test_balancing_refuses_class_limits():
     rules = Rules((Resource([1, 1], 0, 100), Resource([0, 0], 0, 1, setups=[1, 1])), classes=[0, 1])
-    assert balancing_kernel(Program([100, 100], (Kind(rules, 2),))) is None
+    assert balancing_kernel(Program([100, 100], (MachineType(rules, 2),))) is None
 
 
-def test_residues_agree_with_the_table(monkeypatch):
-    monkeypatch.setattr(long_machines, "PLENTY", 2)
+def test_residues_agree_with_the_table(tune):
+    tune(plentiful_copies=2)
     rng = random.Random(8)
     answers = []
     for _ in range(200):
@@ -137,7 +135,7 @@ def test_residues_at_huge_loads(machines):
     demand[0] += machines // 30
     mean = -(-dot(weights, demand) // machines)
     for high, fits in [(mean - 1, False), (mean + 9, True)]:
-        program = Program(demand, (Kind(plain(weights, 0, high), machines),))
+        program = Program(demand, (MachineType(plain(weights, 0, high), machines),))
         answer = finish(decide_by_residues(program, decide))
         assert program.accepts(answer) and len(answer) < 20 if fits else isinstance(answer, Refuted)
 
@@ -145,7 +143,7 @@ def test_residues_at_huge_loads(machines):
 def test_given_columns_may_cancel():
     machines = 10**30
     columns = [(0, ((0, 3),)), (0, ((0, -3),)), (0, ((0, 1),))]
-    kinds = (Kind(plain([1], 1, 3), machines),)
+    kinds = (MachineType(plain([1], 1, 3), machines),)
     for demand, fits in [(-2, True), (7, False), (3 * machines - 2, True), (-3 * machines + 2, False)]:
         program = Program([demand], kinds)
         plan = finish(solve_over_columns(program, columns))

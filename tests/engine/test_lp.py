@@ -5,14 +5,16 @@ from collections import Counter
 import pytest
 from random_programs import brute_force, prices_refute, random_program
 
-from hmsched.engine import combinatorial, search
-from hmsched.engine.answers import Refuted, at_once
-from hmsched.engine.context import Context
+from hmsched.engine import combinatorial
+from hmsched.engine.colgen import branch_and_price, column_generation
+from hmsched.engine.colgen.aggregates import Form, folded
+from hmsched.engine.combinatorial import any_rules
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.core.proofs import Prices
 from hmsched.engine.deciders import LinearDecider
-from hmsched.engine.lp import closing, relaxation, tree
-from hmsched.engine.lp.tallies import Form, folded
-from hmsched.engine.program import Kind, Program, Resource, Rules
-from hmsched.engine.proofs import Prices
+from hmsched.engine.runtime.context import Context
+from hmsched.engine.runtime.steps import at_once
 
 
 @pytest.fixture(autouse=True)
@@ -27,9 +29,9 @@ def programs(seeds):
 
 
 @pytest.mark.parametrize(("exact_rows", "many_copies"), [(0, 8), (99, 8), (0, 0), (99, 0)])
-def test_decides_like_brute_force(monkeypatch, exact_rows, many_copies):
-    monkeypatch.setattr(relaxation, "EXACT_ROWS", exact_rows)
-    monkeypatch.setattr(closing, "MANY_COPIES", many_copies)
+def test_decides_like_brute_force(tune, exact_rows, many_copies):
+    tune(exact_lp_rows=exact_rows)
+    tune(rounding_copies=many_copies)
     start = 1000 * (exact_rows + many_copies)
     for seed, program in programs(range(start, start + 250)):
         context = Context(60)
@@ -41,12 +43,12 @@ def test_decides_like_brute_force(monkeypatch, exact_rows, many_copies):
 
 
 @pytest.mark.parametrize("exact_rows", [0, 99])
-def test_prices_are_proofs(monkeypatch, exact_rows):
-    monkeypatch.setattr(relaxation, "EXACT_ROWS", exact_rows)
+def test_prices_are_proofs(tune, exact_rows):
+    tune(exact_lp_rows=exact_rows)
     proofs = 0
     for seed, program in programs(range(250)):
         context = Context(60)
-        outcome = context.finish(relaxation.Relaxation(context).solve(program))
+        outcome = context.finish(column_generation.Relaxation(context).solve(program))
         if isinstance(outcome, Refuted):
             assert isinstance(outcome.proof, Prices), seed
             assert prices_refute(program, outcome.proof), seed
@@ -60,7 +62,7 @@ def test_the_lp_fits_where_no_packing_does(scale):
     demand = [4 + 5 * scale, 2 + 3 * scale, 1 + 2 * scale]
     rules = Rules((Resource([6, 10, 15], 0, 30),))
     context = Context(60)
-    tight, roomy = (Program(demand, (Kind(rules, machines + 3 * scale),)) for machines in (2, 3))
+    tight, roomy = (Program(demand, (MachineType(rules, machines + 3 * scale),)) for machines in (2, 3))
     assert context.finish(LinearDecider(context).relax(tight)) is None
     assert isinstance(context.finish(LinearDecider(context).decide(tight)), Refuted)
     assert roomy.accepts(context.finish(LinearDecider(context).decide(roomy)))
@@ -70,19 +72,21 @@ def test_tallies_and_cuts_keep_the_answer(monkeypatch):
     """Larger programs, searched with tallies from the first node on, against the complete search."""
     tolled = Counter()
 
-    def counting(values, tolls, *rest):
-        tolled.update(tally.form for tally, _ in tolls)
-        return folded(values, tolls, *rest)
+    def counting(values, row_prices, *rest):
+        tolled.update(aggregate.form for aggregate, _ in row_prices)
+        return folded(values, row_prices, *rest)
 
-    monkeypatch.setattr(tree._Tree, "search", tree._Tree._search_on)
-    monkeypatch.setattr(relaxation, "folded", counting)
+    monkeypatch.setattr(branch_and_price._Tree, "search", branch_and_price._Tree._search_on)
+    monkeypatch.setattr(column_generation, "folded", counting)
     for seed in range(400):
         program = random_program(seed, most_types=9, most_jobs=14)
         context = Context(60)
         while program.demand and program.budget >= 0:
-            answer = context.finish(tree.branch_and_price(program, relaxation.Relaxation(context), context))
+            answer = context.finish(
+                branch_and_price.branch_and_price(program, column_generation.Relaxation(context), context)
+            )
             if isinstance(answer, Refuted):
-                assert isinstance(context.finish(search.complete(program, context)), Refuted), seed
+                assert isinstance(context.finish(any_rules.complete(program, context)), Refuted), seed
                 break
             assert program.accepts(answer), seed
             program = program._replace(budget=program.cost(answer) - 1)

@@ -6,16 +6,17 @@ from functools import cache, partial
 
 import pytest
 
-from hmsched.engine.answers import Refuted
-from hmsched.engine.context import Context
-from hmsched.engine.packing import complete, is_plain, local_search, refute_by_counting, shortest
-from hmsched.engine.program import Kind, Program, Resource, Rules
-from hmsched.engine.proofs import Prices
+from hmsched.engine.bounds.dual_feasible import refute_by_counting
+from hmsched.engine.combinatorial.one_capacity import complete, local_search, shortest
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.core.proofs import Prices
+from hmsched.engine.runtime.context import Context
 from hmsched.verifier.certificates.counting import _cutoff, _rounding, _whole_steps
 
 
 def plain(weights, demand, capacity, machines):
-    return Program(demand, (Kind(Rules((Resource(weights, 0, capacity),)), machines),))
+    return Program(demand, (MachineType(Rules((Resource(weights, 0, capacity),)), machines),))
 
 
 def finish(steps, slices=100_000):
@@ -173,7 +174,7 @@ def test_near_misses_place_every_job_and_improve():
 
 
 def test_the_budget_limits_the_bins():
-    bins = Kind(Rules((Resource([6, 0, 5], 0, 10),)), 10**30, optional=True, cost=3)
+    bins = MachineType(Rules((Resource([6, 0, 5], 0, 10),)), 10**30, optional=True, cost=3)
     for budget in -1, 0, 8:
         assert refute_by_counting(Program([2, 1, 1], (bins,), budget))
         assert isinstance(finish(complete(Program([2, 1, 1], (bins,), budget), Context())), Refuted)
@@ -189,11 +190,11 @@ def test_searches_give_up_on_what_they_cannot_list(program):
 
 def test_other_rules_are_not_plain():
     program = plain([1], [1], 1, 1)
-    assert is_plain(program)
-    assert not is_plain(program._replace(penalties=[1]))
-    assert not is_plain(program._replace(kinds=program.kinds * 2))
+    assert program.one_capacity
+    assert not program._replace(penalties=[1]).one_capacity
+    assert not program._replace(machine_types=program.machine_types * 2).one_capacity
     for resource in Resource([1], 1, 1), Resource([1], 0, 1, setups=[1]), Resource([1], 0, 1, limits=[1]):
-        assert not is_plain(Program([1], (Kind(Rules((resource,)), 1),)))
+        assert not Program([1], (MachineType(Rules((resource,)), 1),)).one_capacity
 
 
 @pytest.mark.parametrize("largest", [3, 50, 10**6, 2**70])
@@ -205,7 +206,7 @@ def test_shortest_has_the_least_makespan(largest):
         for weight in weights:
             states = {tuple(sorted((*s[:m], s[m] + weight, *s[m + 1 :]))) for s in states for m in range(machines)}
         resource = Resource(weights, 0, sum(weights))
-        program = Program([1] * len(weights), (Kind(Rules((resource,)), machines),))
+        program = Program([1] * len(weights), (MachineType(Rules((resource,)), machines),))
         plan, proven = shortest(program, Context())
         assert proven and program.accepts(plan)
         assert max(resource.load(configuration, ()) for _, configuration in plan) == min(map(max, states))

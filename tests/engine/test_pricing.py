@@ -5,15 +5,15 @@ import random
 import pytest
 from random_programs import configurations, random_program, scaled
 
-from hmsched.engine.context import Context
-from hmsched.engine.lp.pricing import Pricer, worth
-from hmsched.engine.program import Resource, Rules
+from hmsched.engine.colgen.pricing import Pricer, worth
+from hmsched.engine.core.program import Resource, Rules
+from hmsched.engine.runtime.context import Context
 
 
 def question(seed, factor, magnitude):
     program = scaled(random_program(seed, most_jobs=12), factor)
     rng = random.Random(seed)
-    rules, demand = program.kinds[0].rules, program.demand
+    rules, demand = program.machine_types[0].rules, program.demand
     values = [rng.randint(-3, 9) * magnitude + rng.randint(0, 2) for _ in demand]
     listed = [c for c in configurations(rules, demand) if c]
     return rules, demand, values, listed, rng

@@ -6,10 +6,11 @@ import random
 import pytest
 from random_programs import brute_force, random_program, scaled
 
-from hmsched.engine.answers import Refuted
-from hmsched.engine.context import Context
-from hmsched.engine.program import Kind, Program, Resource, Rules
-from hmsched.engine.search import complete, first_plan, local_search
+from hmsched.engine.combinatorial.any_rules import complete, local_search
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.runtime.context import Context
 
 
 def run(steps, slices):
@@ -31,7 +32,7 @@ def planted(seed, machines, each, dimensions, top):
     for _ in range(dimensions):
         cuts = [[0, *sorted(rng.randrange(top) for _ in range(each - 1)), top] for _ in range(machines)]
         resources.append(Resource([b - a for row in cuts for a, b in itertools.pairwise(row)], top, top))
-    return Program([1] * (machines * each), (Kind(Rules(tuple(resources)), machines),))
+    return Program([1] * (machines * each), (MachineType(Rules(tuple(resources)), machines),))
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +71,9 @@ def test_local_search_reports_only_complete_near_misses_where_there_is_no_plan(d
                 penalties = program.penalties or [None] * len(program.demand)
                 for left, penalty in zip(program.left_out(miss), penalties, strict=True):
                     assert left == 0 or (left > 0 and penalty is not None)
-                assert all(used <= kind.count for used, kind in zip(program.used(miss), program.kinds, strict=True))
+                assert all(
+                    used <= kind.count for used, kind in zip(program.used(miss), program.machine_types, strict=True)
+                )
     assert reported > 100
 
 
@@ -85,6 +88,6 @@ def test_planted_plans_are_found_and_always_the_same(search, shape):
 
 @pytest.mark.parametrize(("weight", "count"), [(1, 10**100), (10**40, 2)])
 def test_numbers_beyond_the_kernels_are_given_up_at_once(weight, count):
-    program = Program([count], (Kind(Rules((Resource([weight], 0, weight),)), count),))
+    program = Program([count], (MachineType(Rules((Resource([weight], 0, weight),)), count),))
     assert run(complete(program, Context()), 1)[0] is None
     assert run(local_search(program, None, Context()), 1)[0] is None

@@ -5,27 +5,28 @@ import random
 import pytest
 from random_programs import brute_force, prices_refute, random_program
 
-from hmsched.engine.program import Kind, Program, Resource, Rules
-from hmsched.engine.proofs import Totals
-from hmsched.engine.search import first_plan, refute_by_totals
+from hmsched.engine.bounds.total_load import refute_by_totals
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.core.proofs import Totals
+from hmsched.engine.heuristics.greedy import first_plan
 
 
 def identical(weights, demand, machines, low=0, high=None):
     high = sum(w * n for w, n in zip(weights, demand, strict=True)) if high is None else high
-    return Program(demand, (Kind(Rules((Resource(weights, low, high),)), machines),))
+    return Program(demand, (MachineType(Rules((Resource(weights, low, high),)), machines),))
 
 
 def relaxed(program):
     """What a first plan must keep: no lows, no budget, and any machine may stay idle."""
     kinds = [
         k._replace(rules=k.rules._replace(resources=[r._replace(low=0) for r in k.rules.resources]), optional=True)
-        for k in program.kinds
+        for k in program.machine_types
     ]
-    return program._replace(kinds=kinds, budget=10**200)
+    return program._replace(machine_types=kinds, budget=10**200)
 
 
 def multiplied(program, factor):
-    kinds = tuple(kind._replace(count=kind.count * factor) for kind in program.kinds)
+    kinds = tuple(kind._replace(count=kind.count * factor) for kind in program.machine_types)
     return Program([n * factor for n in program.demand], kinds, program.budget * factor, program.penalties)
 
 
@@ -65,7 +66,7 @@ def test_spread_loads_differ_by_at_most_the_largest_weight():
 
 def test_spread_follows_the_speeds():
     rules = Rules((Resource([1], 0, 10**40),))
-    program = Program([7 * 10**30], (Kind(rules, 2), Kind(rules, 1)))
+    program = Program([7 * 10**30], (MachineType(rules, 2), MachineType(rules, 1)))
     assert first_plan(program, True, speeds=[1, 5]) == {(0, ((0, 10**30),)): 2, (1, ((0, 5 * 10**30),)): 1}
 
 

@@ -4,9 +4,8 @@ import random
 
 import pytest
 
-from hmsched.engine.context import Context
-from hmsched.engine.exact import basis
 from hmsched.engine.exact.simplex import ExactLP
+from hmsched.engine.runtime.context import Context
 
 
 def solve_and_certify(lp, rhs, columns, costs):
@@ -31,9 +30,9 @@ def solve_and_certify(lp, rhs, columns, costs):
 
 @pytest.mark.parametrize("most_inverted_rows", [0, 40])
 @pytest.mark.parametrize("magnitude", [1, 10**100])
-def test_answers_stay_certified_under_hints_new_columns_and_new_costs(monkeypatch, most_inverted_rows, magnitude):
-    monkeypatch.setattr(basis, "MOST_INVERTED_ROWS", most_inverted_rows)
-    monkeypatch.setattr(basis, "PIVOTS_BETWEEN_FACTORINGS", 3)
+def test_answers_stay_certified_under_hints_new_columns_and_new_costs(tune, most_inverted_rows, magnitude):
+    tune(inverse_rows=most_inverted_rows)
+    tune(pivots_a_factoring=3)
     rng = random.Random(1)
     answers = set()
     for _ in range(200):

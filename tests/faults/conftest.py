@@ -2,11 +2,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from hmsched.engine import context
+from hmsched.engine.runtime import context
 
 
 @pytest.fixture
-def clock(monkeypatch):
+def clock(monkeypatch, tune):
     """Each look at it takes a second, so that a time limit counts looks."""
     clock = SimpleNamespace(now=0.0, step=1.0)
 
@@ -15,6 +15,6 @@ def clock(monkeypatch):
         return clock.now
 
     monkeypatch.setattr(context, "time", SimpleNamespace(monotonic=monotonic))
-    monkeypatch.setattr(context, "GRACE_SECONDS", 10**6)
-    monkeypatch.setattr(context, "FINISHING_SECONDS", 10**6)
+    tune(grace_seconds=10**6)
+    tune(finishing_seconds=10**6)
     return clock

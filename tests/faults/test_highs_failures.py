@@ -12,12 +12,11 @@ from hard_problems import cutting, jobs, weighted
 from random_problems import random_mix
 
 from hmsched import Problem, solve
-from hmsched.engine import highs
-from hmsched.engine.answers import Refuted
-from hmsched.engine.context import Context
+from hmsched.engine.colgen import column_generation, highs
+from hmsched.engine.core.answers import Refuted
 from hmsched.engine.deciders import LinearDecider
-from hmsched.engine.lp import relaxation
-from hmsched.objectives.goals import goal_of
+from hmsched.engine.runtime.context import Context
+from hmsched.objectives.registry import objective_of
 
 Real, ERROR = highspy.Highs, highspy.HighsStatus.kError
 
@@ -73,17 +72,17 @@ def programs():
     found = []
     for seed in range(14):
         problem = random_mix(seed, ("bins", "makespan")[seed % 2])
-        goal = goal_of(problem)
-        if optimum(problem) and goal.shop.demand:
-            target = next(t for t in range(goal.floor, 10**5) if goal.reported(t) >= optimum(problem))
-            found += [(goal.program(target), True), (goal.program(target - 1), False)]
+        objective = objective_of(problem)
+        if optimum(problem) and objective.instance.demand:
+            target = next(t for t in range(objective.floor, 10**5) if objective.reported(t) >= optimum(problem))
+            found += [(objective.program(target), True), (objective.program(target - 1), False)]
     assert len(found) > 8
     return found
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("fault", FAULTS)
-def test_the_answers_stay_right(monkeypatch, cases, programs, fault):
+def test_the_answers_stay_right(monkeypatch, tune, cases, programs, fault):
     name, act = FAULTS[fault]
     rng, share = random.Random(fault), 1.0
 
@@ -91,7 +90,7 @@ def test_the_answers_stay_right(monkeypatch, cases, programs, fault):
         return act(model, rng) if rng.random() < share else getattr(Real, name)(model, *arguments)
 
     monkeypatch.setattr(highspy, "Highs", type("Faulty", (Real,), {name: faulty}))
-    monkeypatch.setattr(relaxation, "EXACT_ROWS", 0)
+    tune(exact_lp_rows=0)
     for share in (1.0, 0.2):
         for problem, best in cases:
             result = solve(problem, threads=1)
@@ -134,7 +133,7 @@ def users_own_run(threads):
 
 @pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="counts the threads in /proc")
 def test_the_users_own_highs_and_ours_share_a_thread(monkeypatch):
-    monkeypatch.setattr(relaxation.Relaxation, "_solve_exactly", throw)
+    monkeypatch.setattr(column_generation.Relaxation, "_solve_exactly", throw)
     before = len(os.listdir("/proc/self/task"))
     first = solve(cutting(), threads=1)
     assert len(os.listdir("/proc/self/task")) <= before

@@ -14,12 +14,13 @@ from random_problems import KINDS, random_case
 
 from hmsched import InputError, methods, solve, solve_many
 from hmsched.cli import main
-from hmsched.engine import deciders, memory
-from hmsched.engine.answers import Refuted
-from hmsched.engine.context import Context
-from hmsched.engine.lp import relaxation, tree
-from hmsched.engine.memory import Claim, Memory
-from hmsched.engine.program import Kind, Program, Resource, Rules
+from hmsched.engine import deciders
+from hmsched.engine.colgen import branch_and_price, column_generation
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.runtime import memory
+from hmsched.engine.runtime.context import Context
+from hmsched.engine.runtime.memory import Claim, Memory
 from hmsched.model import memory_limit
 from hmsched.model.memory_limit import default_limit, memory_bytes
 
@@ -114,19 +115,21 @@ def test_with_next_to_no_memory_the_claims_stay_true(clock, monkeypatch, method)
     assert {(True, True), (False, True)} <= outcomes
 
 
-def test_a_tree_that_forgets_branches_does_not_refute(monkeypatch):
-    program = Program([9, 5, 3], (Kind(Rules((Resource([6, 10, 15], 0, 30),)), 5),))
-    monkeypatch.setattr(tree._Tree, "search", tree._Tree._search_on)
-    monkeypatch.setattr(tree, "FEW_MACHINES", 0)
-    monkeypatch.setattr(tree.combinatorial, "refute_quickly", lambda _: None)
-    monkeypatch.setattr(relaxation.Relaxation, "takes_limits", lambda *_: False)
+def test_a_tree_that_forgets_branches_does_not_refute(monkeypatch, tune):
+    program = Program([9, 5, 3], (MachineType(Rules((Resource([6, 10, 15], 0, 30),)), 5),))
+    monkeypatch.setattr(branch_and_price._Tree, "search", branch_and_price._Tree._search_on)
+    tune(node_search_machines=0)
+    monkeypatch.setattr(branch_and_price.combinatorial, "refute_quickly", lambda _: None)
+    monkeypatch.setattr(column_generation.Relaxation, "takes_limits", lambda *_: False)
 
     def answer():
         context = Context(60)
-        return context.finish(tree.branch_and_price(program, relaxation.Relaxation(context), context))
+        return context.finish(
+            branch_and_price.branch_and_price(program, column_generation.Relaxation(context), context)
+        )
 
     assert isinstance(answer(), Refuted)
-    monkeypatch.setattr(tree, "BRANCH_BYTES", 10**12)
+    monkeypatch.setattr(branch_and_price, "BRANCH_BYTES", 10**12)
     assert answer() is None
 
 
@@ -157,7 +160,7 @@ def test_when_no_search_finds_room_the_result_says_so(monkeypatch, method):
         raise MemoryError
 
     monkeypatch.setattr("hmsched.engine.combinatorial.refute_quickly", refuse)
-    monkeypatch.setattr("hmsched.methods.driver.form_at", refuse)
+    monkeypatch.setattr("hmsched.paper.methods.driver.form_at", refuse)
     for name in ("by_local_search", "by_completion", "LinearDecider"):
         monkeypatch.setattr(deciders, name, refuse)
     result = solve(endless(), method=method, epsilon=1e-9 if method == "approx" else None, time_limit=None)
@@ -172,7 +175,7 @@ from hard_problems import jobs
 def status(key):
     return next(int(line.split()[1]) * 1024 for line in open("/proc/self/status") if line.startswith(key))
 problem = hmsched.Problem(jobs(1500, 2 * 10**6, 7 * 10**6, 10**12), capacity=15 * 10**6 + 1)
-from hmsched.engine.lp.pricing import Pricer
+from hmsched.engine.colgen.pricing import Pricer
 calls, best = [], Pricer.best
 Pricer.best = lambda *arguments: calls.append(1) or best(*arguments)
 if headroom := int(sys.argv[2]):

@@ -14,7 +14,8 @@ SCRIPT = """
 import sys, threading
 import hmsched
 from hard_problems import blocks, cutting, jobs, weighted
-from hmsched import Job, Problem
+from hmsched import Job
+from hmsched import Problem
 
 classes = [Job(20 + 7 * j % 53, 3, job_class=f"class {j % 5}", name=f"job {j}") for j in range(14)]
 tasks = [

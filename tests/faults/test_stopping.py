@@ -16,14 +16,14 @@ from hard_problems import blocks, cutting, endless, jobs, weighted
 from random_problems import KINDS, random_case
 
 from hmsched import InputError, Job, Problem, solve
-from hmsched.engine import highs
-from hmsched.engine.context import Context, Stopped, checkpoint
+from hmsched.engine.blocks.block_rules import Region
+from hmsched.engine.colgen import highs
 from hmsched.engine.exact import lattice
-from hmsched.engine.polytope import Polytope
-from hmsched.engine.region import Region
-from hmsched.engine.turns import run_together
-from hmsched.kernels import _pricing, _search
+from hmsched.engine.exact.polytope import Polytope
+from hmsched.engine.runtime.context import Context, Stopped, checkpoint
+from hmsched.engine.runtime.turns import run_together
 from hmsched.methods import NAMES
+from hmsched.native import _any_rules, _pricing
 
 
 def options(method):
@@ -87,9 +87,9 @@ def test_the_kernels_look_at_the_clock_within_one_long_call():
     pricer = _pricing.NarrowPricer([(weights, 0, 10**9, (), ())], (), 2**27, stop)
     with pytest.raises(Stopped):
         pricer.price(weights, [1000] * 3000, 0, 10, False, [], (), ())
-    model = _search.Model([10**6], [[1]], [-1], [[]], [([0], [2], [[]], 10**6, False, 0)], [-1], 0)
+    model = _any_rules.Model([10**6], [[1]], [-1], [[]], [([0], [2], [[]], 10**6, False, 0)], [-1], 0)
     with pytest.raises(Stopped):
-        _search.local_search(model, [], stop)
+        _any_rules.local_search(model, [], stop)
 
 
 def test_a_long_lll_goes_in_stages_and_keeps_the_lattice(clock):
@@ -188,7 +188,7 @@ def test_ctrl_c_ends_the_command_with_its_best_solution(tmp_path, threads):
     script = """
 import os, signal, sys
 from hmsched.cli import run
-from hmsched.engine.lp.relaxation import Relaxation
+from hmsched.engine.colgen.column_generation import Relaxation
 solve = Relaxation.solve
 def interrupted(*arguments, **options):
     Relaxation.solve = solve

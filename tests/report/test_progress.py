@@ -13,7 +13,7 @@ from fractions import Fraction
 import pytest
 
 from hmsched import InputError, Job, Problem, Progress, solve
-from hmsched.cli.progress import describe
+from hmsched.cli.progress_line import describe
 
 pty = pytest.importorskip("pty")
 # No search proves a partition of 60 numbers of 30 digits.

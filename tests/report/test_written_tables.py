@@ -12,7 +12,7 @@ from sample_results import NAMES, SAMPLES, many_patterns, sample
 
 from hmsched import InputError, Problem, Result
 from hmsched.model.text import inert, printable
-from hmsched.report import result_json, tables, workbook, write
+from hmsched.report import result_json, tables, write, xlsx_file
 from hmsched.report.plan import plan_of
 
 SCHEDULED = [name for name in SAMPLES if name not in ("pq", "nfold", "infeasible", "unknown")]
@@ -84,7 +84,7 @@ def test_unsafe_characters_are_spelled_out_and_other_scripts_are_left_alone():
 
 
 def test_a_table_longer_than_a_sheet_goes_on_in_the_next(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "SHEET_ROWS", 11)
+    monkeypatch.setattr(xlsx_file, "SHEET_ROWS", 11)
     write(many_patterns(25, capacity=25), tmp_path / "plan.xlsx")
     sheets = [sheet for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx") if sheet.title.startswith("Jobs")]
     assert [row[0] for sheet in sheets for row in list(sheet.values)[1:]] == list(range(1, 26))

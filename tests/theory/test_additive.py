@@ -10,10 +10,10 @@ from brute_force import optimum
 
 import hmsched
 from hmsched import InputError, Job, Machine, Problem
-from hmsched.additive.slots import SlotProgram
-from hmsched.additive.swaps import Swaps, size_class
-from hmsched.engine.context import Context
-from hmsched.methods import approx
+from hmsched.engine.runtime.context import Context
+from hmsched.paper.additive.slots import SlotProgram
+from hmsched.paper.additive.swaps import Swaps, size_class
+from hmsched.paper.methods import approx
 from hmsched.theory import additive_schedule, target_loads
 
 TIMES = ("makespan", "maximin", "envy")

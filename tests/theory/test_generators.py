@@ -11,11 +11,10 @@ from random_problems import random_mix, random_nfold, random_pq
 
 import hmsched
 from hmsched import InputError, Job, Problem
-from hmsched.engine.context import Context
 from hmsched.engine.exact.simplex import ExactLP
+from hmsched.engine.runtime.context import Context
 from hmsched.methods import run
 from hmsched.model import OBJECTIVES
-from hmsched.polytopes import cover
 from hmsched.theory import goemans_rothvoss, integer_hull_vertices, jansen_klein, parallelepiped_cover
 
 SOLVERS = [goemans_rothvoss, jansen_klein]
@@ -89,8 +88,8 @@ def test_solvers_agree_with_brute_force(solver, kind):
         assert (result.status, result.value) == ("infeasible" if best is None else "optimal", best), problem
 
 
-def test_a_cover_that_is_built_on_demand_gives_the_same_optima(monkeypatch):
-    monkeypatch.setattr(cover.cover_of, "__defaults__", (0,))
+def test_a_cover_that_is_built_on_demand_gives_the_same_optima(tune):
+    tune(eager_cells=0)
     for seed in range(15):
         problem = random_mix(seed, "makespan")
         assert goemans_rothvoss(problem).value == optimum(problem), problem

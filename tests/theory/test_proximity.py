@@ -10,7 +10,6 @@ from random_problems import random_mix, random_nfold, random_pq
 
 import hmsched
 from hmsched import InputError, Job, PQProblem, Problem, Result
-from hmsched.methods import proximity as method
 from hmsched.model import OBJECTIVES
 from hmsched.theory import convexified_relaxation, pq_representation, proximity_kernel
 
@@ -92,13 +91,13 @@ def test_slip_12_only_each_machine_is_near_the_average():
     assert sorted(points) == [(machines // 2, (10**6, 10**6 + 1)), (machines // 2, (10**6 + 1, 10**6))]
 
 
-def test_a_narrow_kernel_proves_nothing(monkeypatch):
+def test_a_narrow_kernel_proves_nothing(tune):
     # The only even split is seven jobs of size 5 against five of size 7.
     problem = makespan([5, 7], [7, 5], 2, 35)
     narrow = proximity_kernel(problem, width=1)
     assert not solved_through(narrow, problem)
     assert narrow is None or not narrow.proven
-    monkeypatch.setattr(method, "WIDTHS", (1, 2))
+    tune(proximity_widths=(1, 2))
     assert hmsched.solve(Problem([Job(5, 7), Job(7, 5)], 2), method="proximity").value == 35
 
 

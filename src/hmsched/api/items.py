@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hmsched.api.sizes import Items, amount, read_items
 from hmsched.api.solving import DEFAULT_TIME_LIMIT, solve_within, start_clock
-from hmsched.engine.context import Context
+from hmsched.engine.runtime.context import Context
 from hmsched.model import InputError, Machine, Problem, ProgressCallback, Result
 from hmsched.model.jobs import Amounts, Numeric
 

@@ -61,14 +61,14 @@ def read_items(sizes: Any, counts: Any) -> Items:
         return _counted(sizes, counts)
     if not _is_array(sizes):
         return _merged(Items("list"), entries(sizes, "sizes"))
-    from hmsched.api import arrays
+    from hmsched.api import array_input
 
-    items = Items("series", sizes.index) if arrays.is_pandas(sizes) else Items("array")
-    columns = arrays.columns(sizes, "sizes")
-    if any(column.dtype.kind not in arrays.SORTABLE for column in columns):
-        return _merged(items, arrays.rows(columns))
-    firsts, copies, items.item_jobs = arrays.merged(columns)
-    distinct = zip(arrays.rows([column[firsts] for column in columns]), firsts.tolist(), copies, strict=True)
+    items = Items("series", sizes.index) if array_input.is_pandas(sizes) else Items("array")
+    columns = array_input.columns(sizes, "sizes")
+    if any(column.dtype.kind not in array_input.SORTABLE for column in columns):
+        return _merged(items, array_input.rows(columns))
+    firsts, copies, items.item_jobs = array_input.merged(columns)
+    distinct = zip(array_input.rows([column[firsts] for column in columns]), firsts.tolist(), copies, strict=True)
     items.jobs = [Job(items.size(size, first), count) for size, first, count in distinct]
     return items
 
@@ -78,9 +78,9 @@ def amount(value: Any, place: str) -> Number | tuple[Number, ...]:
     if type(value) in (int, float, str):
         return amounts(value, place)
     if _is_array(value):
-        from hmsched.api import arrays
+        from hmsched.api import array_input
 
-        value = arrays.unwrapped(value, place)
+        value = array_input.unwrapped(value, place)
     return amounts([_scalar(entry, place) for entry in value] if is_list(value) else _scalar(value, place), place)
 
 
@@ -89,9 +89,9 @@ def _scalar(value: Any, place: str) -> object:
     if hasattr(value, "to_timedelta64"):
         value = value.to_timedelta64()  # pandas has nanoseconds.
     if _is_array(value):
-        from hmsched.api import arrays
+        from hmsched.api import array_input
 
-        return arrays.scalar(value, place)
+        return array_input.scalar(value, place)
     if hasattr(value, "microseconds") and hasattr(value, "total_seconds"):
         return value.days * 86_400 + value.seconds + Fraction(value.microseconds, 10**6)
     return value
@@ -104,9 +104,9 @@ def _is_array(value: object) -> bool:
 def _listed(values: Any, place: str) -> Sequence[Any]:
     if not _is_array(values):
         return entries(values, place)
-    from hmsched.api import arrays
+    from hmsched.api import array_input
 
-    return arrays.rows(arrays.columns(values, place))
+    return array_input.rows(array_input.columns(values, place))
 
 
 def _counted(sizes: Any, counts: Any) -> Items:
@@ -116,7 +116,7 @@ def _counted(sizes: Any, counts: Any) -> Items:
         raise InputError(f"counts: has length {len(copies)}, but sizes has length {len(listed)}")
     items = Items("list")
     if _is_array(sizes):
-        from hmsched.api.arrays import is_pandas
+        from hmsched.api.array_input import is_pandas
 
         items = Items("array", sizes.index if is_pandas(sizes) else None)
         if is_pandas(sizes) and is_pandas(counts) and not sizes.index.equals(counts.index):

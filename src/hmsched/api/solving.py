@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from hmsched.engine.context import Context, Stopped
+from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.model import AnyProblem, InputError, ProgressCallback, Result
 from hmsched.model.checks import shown, unknown
 from hmsched.model.jobs import Numeric

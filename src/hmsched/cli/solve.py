@@ -12,9 +12,9 @@ from hmsched.api.solving import solve_within, start_clock
 from hmsched.cli.console import BAD_INPUT, EXIT_CODES, INTERRUPTED, is_terminal, tell
 from hmsched.cli.outputs import Outputs, add_output_flags
 from hmsched.cli.problem_flags import FILE_HELP, add_problem_flags, read_options
-from hmsched.cli.progress import ProgressLine
+from hmsched.cli.progress_line import ProgressLine
 from hmsched.cli.search_flags import add_search_flags, limit_options, method_options
-from hmsched.engine.context import Context, Stopped
+from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.formats import read_within
 from hmsched.model import Problem, Result
 

@@ -6,28 +6,30 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from hmsched.engine import combinatorial
-from hmsched.engine.answers import Answer, Decider, Refuted, Steps, first_answer, quietly, translated
-from hmsched.engine.context import Context, checkpoint
-from hmsched.engine.program import Plan, Program
-from hmsched.engine.proofs import Balanced, Covered, Prices, Proof
-from hmsched.engine.search import first_plan
+from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
+from hmsched.engine.core.program import Plan, Program
+from hmsched.engine.core.proofs import Balanced, Covered, Prices, Proof
+from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context, checkpoint
+from hmsched.engine.runtime.steps import first_answer, quietly, translated
 
 if TYPE_CHECKING:
-    from hmsched.engine.lp.relaxation import Relaxation
-
-MOST_LP_ROWS = 6000
+    from hmsched.engine.colgen.column_generation import Relaxation
 
 
 def _is_long(program: Program) -> bool:
     if program.region is not None:
         return False
-    return max(program.demand, default=0) >= combinatorial.LONG_MACHINE * sum(map(program.usable, program.kinds))
+    return max(program.demand, default=0) >= parameters().long_machine_jobs * sum(
+        map(program.usable, program.machine_types)
+    )
 
 
 def on_kernel(program: Program, decide: Decider) -> Steps[Answer]:
     """Decide the balancing kernel in place of the program, where there is one."""
     if _is_long(program):
-        from hmsched.engine.long_machines import balancing_kernel, restore
+        from hmsched.engine.reductions.long_machines import balancing_kernel, restore
 
         if found := balancing_kernel(program):
             kernel, share = found
@@ -52,7 +54,7 @@ def by_completion(program: Program, context: Context) -> Steps[Answer]:
 def by_residues(program: Program, context: Context) -> Steps[Answer]:
     if not _is_long(program):
         return None
-    from hmsched.engine.long_machines import decide_by_residues
+    from hmsched.engine.reductions.long_machines import decide_by_residues
 
     return (yield from decide_by_residues(program, lambda relaxed: by_all_means(relaxed, context)))
 
@@ -75,7 +77,7 @@ class LinearDecider:
     """Answers by the configuration LP, which it keeps from one program to the next."""
 
     def __init__(self, context: Context, hint: Callable[[], Plan | None] = lambda: None) -> None:
-        from hmsched.engine.lp.relaxation import Relaxation
+        from hmsched.engine.colgen.column_generation import Relaxation
 
         self._context = context
         self._relaxation: Relaxation = Relaxation(context)
@@ -83,7 +85,7 @@ class LinearDecider:
         self._seeded = False
 
     def decide(self, program: Program) -> Steps[Answer]:
-        from hmsched.engine.lp.closing import decide
+        from hmsched.engine.colgen.rounding import decide
 
         return self._reduced(program, lambda reduced: decide(reduced, self._relaxation, self._context))
 
@@ -105,23 +107,23 @@ class LinearDecider:
         if (duals := self._relaxation.duals) is None:
             return -1, None
         slack, gains = yield from self._relaxation.slack(program, duals)
-        budget, kind = -1, program.kinds[0]
+        budget, machine = -1, program.machine_types[0]
         if duals.scale:
             budget = program.budget - max(slack // duals.scale + 1, 0)
-        elif len(gains) == 1 and gains[0] > 0 and kind.cost:
+        elif len(gains) == 1 and gains[0] > 0 and machine.cost:
             # These prices count machines, and each machine fewer takes its gain off the slack.
-            budget = (program.usable(kind) - slack // gains[0]) * kind.cost - 1
+            budget = (program.usable(machine) - slack // gains[0]) * machine.cost - 1
         return min(budget, program.budget), Prices(duals.values, duals.scale)
 
-    def by_marks(self, program: Program) -> Steps[Answer]:
+    def by_congruences(self, program: Program) -> Steps[Answer]:
         """Refute the program if its LP does, or the lattice of the LP's best columns. Nothing is reduced first."""
-        from hmsched.engine.lp.marks import by_marks
+        from hmsched.engine.colgen.congruences import by_congruences
 
         if program.region is not None:
             return None
         if isinstance(outcome := (yield from self._relaxation.solve(program, optimise=True)), Refuted):
             return outcome
-        proof = yield from by_marks(program, self._relaxation)
+        proof = yield from by_congruences(program, self._relaxation)
         return proof and Refuted(proof)
 
     def recheck(self, program: Program) -> Steps[Answer]:
@@ -131,15 +133,17 @@ class LinearDecider:
     def _seed(self, program: Program, with_hint: bool) -> None:
         if not self._seeded:
             self._seeded = True
-            roomy = tuple(kind._replace(count=max(kind.count, sum(program.demand))) for kind in program.kinds)
-            self._relaxation.suggest(first_plan(program._replace(kinds=roomy), False, check=checkpoint) or ())
+            roomy = tuple(
+                machine._replace(count=max(machine.count, sum(program.demand))) for machine in program.machine_types
+            )
+            self._relaxation.suggest(first_plan(program._replace(machine_types=roomy), False, check=checkpoint) or ())
             if with_hint:
                 self._relaxation.suggest(self._hint() or ())
 
     def _reduced(self, program: Program, decide: Decider) -> Steps[Answer]:
         if program.region is not None:
             return decide(program)
-        from hmsched.engine.covering import as_covering, tightened
+        from hmsched.engine.reductions.covering import as_covering, tightened
 
         def seeded(reduced: Program) -> Steps[Answer]:
             self._seed(reduced, len(reduced.demand) == len(program.demand))

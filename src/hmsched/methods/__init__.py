@@ -8,8 +8,9 @@ epsilon as a fourth argument.
 from __future__ import annotations
 
 from importlib import import_module
+from types import ModuleType
 
-from hmsched.engine.context import Context
+from hmsched.engine.runtime.context import Context
 from hmsched.model import AnyProblem, InputError, Number, Result
 
 NAMES = ("auto", "balancing", "proximity", "vertices", "cover", "approx")
@@ -26,10 +27,14 @@ def run(name: str, problem: AnyProblem, context: Context, *, gap: Number = 0, ep
     if name not in APPROXIMATE and epsilon is not None:
         raise InputError(f"epsilon: the method {name} is exact and takes none")
     options = (gap,) if epsilon is None else (gap, epsilon)
-    result: Result = import_module(f"{__name__}.{name}").solve(problem, context, *options)
+    result: Result = _module(name).solve(problem, context, *options)
     return result
 
 
+def _module(name: str) -> ModuleType:
+    return import_module("hmsched.methods.auto" if name == "auto" else f"hmsched.paper.methods.{name}")
+
+
 def _objection(name: str, problem: AnyProblem) -> str | None:
-    reason: str | None = import_module(f"{__name__}.{name}").objection(problem)
+    reason: str | None = _module(name).objection(problem)
     return reason

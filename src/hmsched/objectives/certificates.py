@@ -7,19 +7,18 @@ from fractions import Fraction
 from math import lcm, prod
 from typing import Any, TypeAlias
 
-from hmsched.engine.program import Program
-from hmsched.engine.proofs import Balanced, Covered, Function, Marked, Pieces, Prices, Proof, Totals
+from hmsched.engine.core.program import Program
+from hmsched.engine.core.proofs import Balanced, Congruences, Covered, Function, Pieces, Prices, Proof, Totals
+from hmsched.engine.parameters import parameters
 from hmsched.model import BIN_OBJECTIVES, Number, format_number
 from hmsched.model.numbers import MAX_DIGITS
-from hmsched.objectives.shop import Shop
+from hmsched.objectives.presolve import Instance
 
 Certificate: TypeAlias = dict[str, Any]
 Writer: TypeAlias = Callable[[Proof], Certificate | None]
 Prover: TypeAlias = Callable[[Program, Proof, Writer], Certificate | None]
 """Writes out the proof at hand that the program has no plan, or else finds one that can be written."""
 
-MOST_PLACEMENTS = 200_000
-"""That the verifier is asked to go through."""
 MOST_DIGITS = 8 * MAX_DIGITS
 """Of a number that the verifier takes. Python's JSON would refuse to write one that is a little longer."""
 
@@ -37,7 +36,7 @@ def is_readable(part: object) -> bool:
     return not isinstance(part, str) or len(part) <= MOST_DIGITS
 
 
-def written(shop: Shop, cost_unit: Number, proof: Proof) -> Certificate | None:
+def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate | None:
     """None for a proof that the verifier cannot follow."""
     match proof:
         case Totals():
@@ -48,44 +47,49 @@ def written(shop: Shop, cost_unit: Number, proof: Proof) -> Certificate | None:
         case Balanced(Pieces()):
             return None  # What is scarce in the kernel need not be in the problem.
         case Balanced(inner):
-            return (then := written(shop, cost_unit, inner)) and {"rule": "balance", "then": then}
+            return (then := written(instance, cost_unit, inner)) and {"rule": "balance", "then": then}
         case Pieces(cut):
-            machines = shop.problem.machine_types
-            if cut and shop.problem.objective in BIN_OBJECTIVES and (len(machines) > 1 or machines[0].min_load):
+            machines = instance.problem.machine_types
+            if cut and instance.problem.objective in BIN_OBJECTIVES and (len(machines) > 1 or machines[0].min_load):
                 return None  # The verifier does not choose bins for the pieces.
-            if not any(shop.weights[0]):
+            if not any(instance.weights[0]):
                 return None  # It leaves out the jobs without weight, which matter only where they are alone.
-            whole = [count for job, count in enumerate(shop.demand) if job not in cut and shop.weights[0][job]]
-            if len(whole) > 20 or prod((count + 1) * (count + 2) // 2 for count in whole) > MOST_PLACEMENTS:
+            whole = [count for job, count in enumerate(instance.demand) if job not in cut and instance.weights[0][job]]
+            if (
+                len(whole) > 20
+                or prod((count + 1) * (count + 2) // 2 for count in whole) > parameters().certificate_placements
+            ):
                 return None
-            return {"rule": "pieces", "cut": [place for place, job in enumerate(_input_order(shop)) if job in cut]}
+            return {"rule": "pieces", "cut": [place for place, job in enumerate(_input_order(instance)) if job in cut]}
         case Prices(values, scale):
-            return _prices(shop, values, Fraction(scale) / cost_unit, ())
-        case Marked(prices, marks, modulus):
-            order, jobs = _input_order(shop), len(shop.demand)
+            return _prices(instance, values, Fraction(scale) / cost_unit, ())
+        case Congruences(prices, marks, modulus):
+            order, jobs = _input_order(instance), len(instance.demand)
             rows = [[*[row[job] for job in order], *row[jobs:]] for row in marks]
-            plain = None if any(shop.bundled) else written(shop, cost_unit, prices)
+            plain = None if any(instance.bundled) else written(instance, cost_unit, prices)
             return plain and plain | {"marks": rows, "modulus": modulus}
         case Covered(origins, Prices(values, _)):
             # The first of two entries for one job is the copy that keeps its class on some machine.
             prices_of = dict(zip(origins, values, strict=True))
             singles = [place for place in range(len(origins) - 1) if origins[place] == origins[place + 1]]
-            plain = _prices(shop, list(prices_of.values()), 0, [values[place] for place in singles])
-            order = _input_order(shop)
+            plain = _prices(instance, list(prices_of.values()), 0, [values[place] for place in singles])
+            order = _input_order(instance)
             jobs_singled = [order.index(origins[place]) for place in singles]
             return {"rule": "single", "jobs": jobs_singled, "then": plain} if singles else plain
     return None
 
 
-def _input_order(shop: Shop) -> list[int]:
-    return sorted(range(len(shop.demand)), key=lambda job: shop.rows[shop.starts[job]])
+def _input_order(instance: Instance) -> list[int]:
+    return sorted(range(len(instance.demand)), key=lambda job: instance.rows[instance.starts[job]])
 
 
-def _prices(shop: Shop, values: Sequence[int], rate: Number, more: Sequence[int]) -> Certificate:
-    # A type that uses up nothing counts as one job in the shop, so its copies share that job's price.
+def _prices(instance: Instance, values: Sequence[int], rate: Number, more: Sequence[int]) -> Certificate:
+    # A type that uses up nothing counts as one job in the instance, so its copies share that job's price.
     shares = {
-        job: sum(shop.counts[row] for row in shop.rows_of(job)) for job, bundled in enumerate(shop.bundled) if bundled
+        job: sum(instance.counts[row] for row in instance.rows_of(job))
+        for job, bundled in enumerate(instance.bundled)
+        if bundled
     }
     scale = lcm(*shares.values())
-    prices = [values[job] * scale // shares.get(job, 1) for job in _input_order(shop)]
+    prices = [values[job] * scale // shares.get(job, 1) for job in _input_order(instance)]
     return {"rule": "prices", "prices": [*prices, *[scale * price for price in more]], "rate": exact_json(scale * rate)}

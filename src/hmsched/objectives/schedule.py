@@ -6,12 +6,10 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import compress
 
-from hmsched.engine.program import Configuration, Plan
+from hmsched.engine.core.program import Configuration, Plan
+from hmsched.engine.parameters import parameters
 from hmsched.model import Group, JobCount
-from hmsched.objectives.shop import Shop
-
-LONG_SCHEDULE = 10_000
-"""Entries. A shorter schedule is always built, however late it is."""
+from hmsched.objectives.presolve import Instance
 
 _job_count = partial(tuple.__new__, JobCount)
 """JobCount from a pair, at a third of the cost."""
@@ -20,13 +18,13 @@ _job_count = partial(tuple.__new__, JobCount)
 class _Stock:
     """The problem's jobs that are still to be handed out."""
 
-    def __init__(self, shop: Shop) -> None:
-        self._shop = shop
-        self._places = shop.starts[:-1]
-        """For each type, where in the shop's rows the next job comes from."""
-        self.left = shop.counts.copy()
+    def __init__(self, instance: Instance) -> None:
+        self._shop = instance
+        self._places = instance.starts[:-1]
+        """For each type, where in the instance's rows the next job comes from."""
+        self.left = instance.counts.copy()
 
-    def groups(self, kind: int, configuration: Configuration, copies: int) -> Iterator[Group]:
+    def groups(self, machine: int, configuration: Configuration, copies: int) -> Iterator[Group]:
         """Machines stay in one group for as long as each type's jobs come from the same row."""
         rows, places, left, bundled = self._shop.rows, self._places, self.left, self._shop.bundled
         while copies:
@@ -48,30 +46,30 @@ class _Stock:
                 if not left[row]:
                     places[job] += 1
             jobs.sort()
-            yield Group(alike, kind, tuple(map(_job_count, jobs)))
+            yield Group(alike, machine, tuple(map(_job_count, jobs)))
             copies -= alike
 
 
 def in_order(
-    shop: Shop, machines: Iterable[tuple[tuple[int, Configuration], int]]
+    instance: Instance, machines: Iterable[tuple[tuple[int, Configuration], int]]
 ) -> tuple[list[Group], list[JobCount]]:
     """The groups for these machines, in their order, and the jobs that they leave out."""
-    stock = _Stock(shop)
+    stock = _Stock(instance)
     groups, entries = [], 0
-    for (kind, jobs), copies in machines:
-        for group in stock.groups(kind, jobs, copies):
+    for (machine, jobs), copies in machines:
+        for group in stock.groups(machine, jobs, copies):
             groups.append(group)
-            if (entries := entries + len(group.jobs)) > LONG_SCHEDULE:
-                shop.context.check_finishing()
+            if (entries := entries + len(group.jobs)) > parameters().long_schedule:
+                instance.context.check_finishing()
     return groups, list(map(_job_count, compress(enumerate(stock.left), stock.left)))
 
 
-def schedule_of(shop: Shop, plan: Plan, with_idle: bool) -> tuple[list[Group], list[JobCount]]:
-    """The plan's groups, by kind and the most frequent first, and the jobs that it leaves out."""
-    groups, left_out = in_order(shop, plan.items())
+def schedule_of(instance: Instance, plan: Plan, with_idle: bool) -> tuple[list[Group], list[JobCount]]:
+    """The plan's groups, by machine type and the most frequent first, and the jobs that it leaves out."""
+    groups, left_out = in_order(instance, plan.items())
     if with_idle:
-        idle = [machine.count or 0 for machine in shop.problem.machine_types]
-        for (kind, _), copies in plan.items():
-            idle[kind] -= copies
-        groups += [Group(count, kind, ()) for kind, count in enumerate(idle) if count]
+        idle = [machine.count or 0 for machine in instance.problem.machine_types]
+        for (type_index, _), copies in plan.items():
+            idle[type_index] -= copies
+        groups += [Group(count, type_index, ()) for type_index, count in enumerate(idle) if count]
     return sorted(groups, key=lambda group: (group.machine, not group.jobs, -group.count)), left_out

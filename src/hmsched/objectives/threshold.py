@@ -8,25 +8,23 @@ from collections.abc import Callable, Iterator, Sequence
 from time import thread_time
 from typing import TYPE_CHECKING, Any
 
-from hmsched.engine.answers import Answer, Decider, Refuted, Steps
-from hmsched.engine.context import Context
-from hmsched.engine.program import Plan, Program
-from hmsched.engine.proofs import Proof, Totals
+from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
+from hmsched.engine.core.program import Plan, Program
+from hmsched.engine.core.proofs import Proof, Totals
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context
 from hmsched.model import Number
 
 if TYPE_CHECKING:
     from hmsched.objectives.certificates import Certificate, Prover
 
-FINISHING_FACTOR = 9
-"""Building, verifying and printing a schedule take up to so many times as long as finding its value."""
 
-
-class Goal(ABC):
+class Objective(ABC):
     """An integer value to minimise. Every plan that keeps the problem's rules has one in [floor, ceiling]."""
 
     floor: int
     ceiling: int
-    ends: Sequence[Board] = ()
+    ends: Sequence[SearchState] = ()
     """Simpler objectives whose bounds add up to a bound on this one."""
 
     @abstractmethod
@@ -49,21 +47,21 @@ class Goal(ABC):
         """The proof as the verifier takes it, if it can."""
         return None
 
-    def certificate(self, board: Board, prove: Prover) -> Certificate | None:
-        """For the board's bound, or for infeasibility if that is above the ceiling."""
-        return prove(self.program(min(board.lower - 1, self.ceiling)), board.proof, self.written)
+    def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
+        """For the state's bound, or for infeasibility if that is above the ceiling."""
+        return prove(self.program(min(state.lower - 1, self.ceiling)), state.proof, self.written)
 
     def first_plans(self, context: Context) -> Iterator[Plan | None]:
         """Quick tries, which need not be valid."""
         yield {}
 
-    def open_with(self, board: Board, context: Context) -> None:
-        """Put on the board what is known at once."""
+    def open_with(self, state: SearchState, context: Context) -> None:
+        """Put on the state what is known at once."""
         for plan in self.first_plans(context):
-            board.offer(plan)
+            state.offer(plan)
 
-    def own_searches(self, board: Board, context: Context) -> Sequence[Steps[None]]:
-        """Searches that work on the board directly, for an objective that thresholds suit badly."""
+    def own_searches(self, state: SearchState, context: Context) -> Sequence[Steps[None]]:
+        """Searches that work on the state directly, for an objective that thresholds suit badly."""
         return ()
 
     def round_up(self, target: int) -> int:
@@ -79,13 +77,13 @@ class Goal(ABC):
         return search(self.program(target))
 
 
-class Board:
+class SearchState:
     """What is known so far: no plan is below `lower`, and `plan` has the value `upper`. Threads may share it."""
 
-    def __init__(self, goal: Goal, gap: Number = 0) -> None:
-        self.goal = goal
-        self.lower = goal.round_up(goal.floor)
-        self.upper = goal.ceiling + 1
+    def __init__(self, objective: Objective, gap: Number = 0) -> None:
+        self.objective = objective
+        self.lower = objective.round_up(objective.floor)
+        self.upper = objective.ceiling + 1
         self.plan: Plan | None = None
         self.proof: Proof = Totals()
         """Of the bound. The floor rests on totals."""
@@ -96,23 +94,25 @@ class Board:
     @property
     def open(self) -> bool:
         if self._gap and self.plan is not None and self.lower < self.upper:
-            value, bound = self.goal.reported(self.upper), self.goal.reported(self.lower)
+            value, bound = self.objective.reported(self.upper), self.objective.reported(self.lower)
             return max(value - bound, bound - value) > self._gap * min(max(value, -value), max(bound, -bound))
         return self.lower < self.upper
 
     def standing(self) -> tuple[Number | None, Number | None]:
         """The best value and the bound, in the user's terms."""
-        lower, upper, goal = self.lower, self.upper, self.goal
-        value, bound = (goal.reported(side) if side <= goal.ceiling else None for side in (upper, min(lower, upper)))
+        lower, upper, objective = self.lower, self.upper, self.objective
+        value, bound = (
+            objective.reported(side) if side <= objective.ceiling else None for side in (upper, min(lower, upper))
+        )
         return value, bound
 
     def offer(self, plan: Plan | None) -> None:
         if plan is None:
             return
         started = thread_time()
-        value = self.goal.value(plan)
+        value = self.objective.value(plan)
         if value is not None:
-            for end in self.goal.ends:
+            for end in self.objective.ends:
                 end.offer(plan)
             with self._lock:
                 if value < self.upper:
@@ -121,12 +121,12 @@ class Board:
 
     def reserve(self) -> float:
         """About how long the plan takes to become a verified, written result, beyond what the limit allows for."""
-        return max(FINISHING_FACTOR * self._checking_seconds - 0.2, 0.0)
+        return max(parameters().finishing_factor * self._checking_seconds - 0.2, 0.0)
 
     def refute(self, target: int, proof: Proof) -> None:
         with self._lock:
             if target >= self.lower:
-                self.lower, self.proof = self.goal.round_up(target + 1), proof
+                self.lower, self.proof = self.objective.round_up(target + 1), proof
 
     def follow(self, target: int, steps: Steps[Answer]) -> Steps[bool]:
         """Run a search for the target and note what it finds. True once the target is settled, by anyone."""
@@ -143,46 +143,46 @@ class Board:
         return not self.lower <= target < self.upper
 
 
-def climb(board: Board, decide: Decider, extend: Decider | None = None) -> Steps[None]:
+def climb(state: SearchState, decide: Decider, extend: Decider | None = None) -> Steps[None]:
     """Raise the bound as far as the decider can: in growing steps, as it is mostly near, and then by bisection.
 
     `extend` is a cheaper decider that is taken as far as it goes after each refutation.
     """
-    top, step = board.upper, 0
+    top, step = state.upper, 0
     landings = 0
-    while board.open and board.lower < (top := min(top, board.upper)):
-        target = board.lower if landings else min(board.lower + step, (board.lower + top - 1) // 2)
-        start = board.lower
-        yield from board.follow(target, board.goal.attempt(target, decide))
-        if target >= board.lower:
+    while state.open and state.lower < (top := min(top, state.upper)):
+        target = state.lower if landings else min(state.lower + step, (state.lower + top - 1) // 2)
+        start = state.lower
+        yield from state.follow(target, state.objective.attempt(target, decide))
+        if target >= state.lower:
             top, landings = target, 0
         else:
             if extend is not None:
-                yield from climb(board, extend)
+                yield from climb(state, extend)
             # A refutation that reaches past its target has often reached as far as any can.
-            landings = (landings + 1) % 4 if board.lower > target + 1 else 0
-            step = max(step, 4 * (board.lower - start) - 3)
+            landings = (landings + 1) % 4 if state.lower > target + 1 else 0
+            step = max(step, 4 * (state.lower - start) - 3)
         yield None
 
 
-def raise_bound(board: Board, decide: Decider, extend: Decider | None = None) -> Steps[None]:
+def raise_bound(state: SearchState, decide: Decider, extend: Decider | None = None) -> Steps[None]:
     """Climb with a decider that refutes but does not find, on the objective's ends if it has any."""
-    ends = board.goal.ends
-    for end in ends or [board]:
+    ends = state.objective.ends
+    for end in ends or [state]:
         yield from climb(end, decide, extend)
     if ends:
-        hopeless = any(end.lower > end.goal.ceiling for end in ends)
-        board.refute(board.goal.ceiling if hopeless else sum(end.lower for end in ends) - 1, None)
+        hopeless = any(end.lower > end.objective.ceiling for end in ends)
+        state.refute(state.objective.ceiling if hopeless else sum(end.lower for end in ends) - 1, None)
 
 
-def from_both_sides(board: Board, search: Callable[[int], Steps[Answer]], turns: tuple[int, int]) -> Steps[None]:
+def from_both_sides(state: SearchState, search: Callable[[int], Steps[Answer]], turns: tuple[int, int]) -> Steps[None]:
     """Search at the bound, where the optimum mostly is, and just below the best value, in turns of so many slices."""
     running: dict[int, Steps[bool]] = {}
     steps = [0, 0]
-    targets = [board.lower, board.upper - 1]
-    while board.open:
+    targets = [state.lower, state.upper - 1]
+    while state.open:
         for side, slices in enumerate(turns):
-            lower, upper = board.lower, board.upper
+            lower, upper = state.lower, state.upper
             if not lower <= targets[side] < upper:
                 # A side that keeps winning takes longer strides, up to half of the gap.
                 won = targets[side] >= upper if side else targets[side] < lower
@@ -191,7 +191,7 @@ def from_both_sides(board: Board, search: Callable[[int], Steps[Answer]], turns:
             target = targets[side]
             running = {t: search for t, search in running.items() if t in targets}
             if target not in running:
-                running[target] = board.follow(target, search(target))
+                running[target] = state.follow(target, search(target))
             try:
                 for _ in range(slices):
                     yield next(running[target])
@@ -200,5 +200,5 @@ def from_both_sides(board: Board, search: Callable[[int], Steps[Answer]], turns:
                     return
                 del running[target]
                 yield None
-            if not board.open:
+            if not state.open:
                 return

@@ -7,77 +7,78 @@ from fractions import Fraction
 from math import gcd
 from typing import Any
 
-from hmsched.engine import packing
-from hmsched.engine.answers import Answer, Decider, Refuted, Steps
-from hmsched.engine.context import Context
-from hmsched.engine.program import Kind, Plan, Program, checked
-from hmsched.engine.proofs import Proof, Totals
-from hmsched.engine.search import first_plan
+from hmsched.engine.combinatorial import one_capacity
+from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
+from hmsched.engine.core.program import MachineType, Plan, Program, checked
+from hmsched.engine.core.proofs import Proof, Totals
+from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context
 from hmsched.model import Number
 from hmsched.model.numbers import normalised
 from hmsched.objectives.certificates import Certificate, Prover, exact_json, written
+from hmsched.objectives.presolve import Instance
 from hmsched.objectives.schedule import schedule_of
-from hmsched.objectives.shop import Shop
-from hmsched.objectives.threshold import Board, Goal
-
-MOST_WINDOWS = 1000
-"""That envy remembers, and that its certificate lists."""
+from hmsched.objectives.threshold import Objective, SearchState
 
 
-class TimeGoal(Goal):
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        self._counts = [machine.count or 0 for machine in shop.problem.machine_types]
-        self._paces = [pace for pace, machines in zip(shop.paces, self._counts, strict=True) if machines]
+class TimeObjective(Objective):
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self._counts = [machine.count or 0 for machine in instance.problem.machine_types]
+        self._paces = [pace for pace, machines in zip(instance.paces, self._counts, strict=True) if machines]
         self._anything = self.window(0, None)
-        self._longest = max(step * total for step, total in zip(shop.steps, shop.totals, strict=True)) * max(
+        self._longest = max(step * total for step, total in zip(instance.steps, instance.totals, strict=True)) * max(
             self._paces
         )
 
     def window(self, earliest: int, latest: int | None) -> Program:
         """Is there a plan in which every machine finishes within these ticks?"""
-        kinds = (Kind(self.shop.rules(kind, earliest, latest), machines) for kind, machines in enumerate(self._counts))
-        return Program(self.shop.demand, tuple(kinds))
+        types = (
+            MachineType(self.instance.rules(machine, earliest, latest), machines)
+            for machine, machines in enumerate(self._counts)
+        )
+        return Program(self.instance.demand, tuple(types))
 
     def span(self, plan: Plan) -> tuple[int, int] | None:
         """The earliest and the latest finish time, or None if the plan breaks a rule."""
-        check = self.shop.context.check_overdue
+        check = self.instance.context.check_overdue
         if not self._anything.accepts(plan, check):
             return None
-        times = [time for column in checked(plan, check) for time in self.shop.finish_times(*column)]
+        times = [time for column in checked(plan, check) for time in self.instance.finish_times(*column)]
         if sum(plan.values()) < sum(self._counts):
             times.append(0)
         return min(times), max(times)
 
     def _even_finish(self, load: int) -> tuple[int, int]:
         """When all machines would finish if they shared the load perfectly, as a numerator and a denominator."""
-        shop = self.shop
-        common = shop.ticks // shop.denominator
-        speed = sum(n * m.speed for n, m in zip(self._counts, shop.problem.machine_types, strict=True))
+        instance = self.instance
+        common = instance.ticks // instance.denominator
+        speed = sum(n * m.speed for n, m in zip(self._counts, instance.problem.machine_types, strict=True))
         return load * common * speed.denominator, speed.numerator
 
     def first_plans(self, context: Context) -> Iterator[Plan | None]:
-        shop = self.shop
-        slowest = max(shop.paces)
-        speeds = [(slowest << 20) // pace for pace in shop.paces] if len(set(shop.paces)) > 1 else ()
-        yield first_plan(self._anything, True, speeds, len(shop.steps), context.check_overdue)
+        instance = self.instance
+        slowest = max(instance.paces)
+        speeds = [(slowest << 20) // pace for pace in instance.paces] if len(set(instance.paces)) > 1 else ()
+        yield first_plan(self._anything, True, speeds, len(instance.steps), context.check_overdue)
 
     def reported(self, value: int) -> Number:
-        return value if self.shop.ticks == 1 else normalised(Fraction(value, self.shop.ticks))
+        return value if self.instance.ticks == 1 else normalised(Fraction(value, self.instance.ticks))
 
     def written(self, proof: Proof) -> Certificate | None:
-        return written(self.shop, 1, proof)
+        return written(self.instance, 1, proof)
 
     def solution(self, plan: Plan) -> dict[str, Any]:
-        return {"schedule": schedule_of(self.shop, plan, with_idle=True)[0]}
+        return {"schedule": schedule_of(self.instance, plan, with_idle=True)[0]}
 
 
-class Makespan(TimeGoal):
-    def __init__(self, shop: Shop) -> None:
-        super().__init__(shop)
+class Makespan(TimeObjective):
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
         self.ceiling = self._longest
-        load = max(step * total for step, total in zip(shop.steps, shop.totals, strict=True))
-        work, speed = self._even_finish(max(load - shop.kerf * sum(self._counts), 0))
+        load = max(step * total for step, total in zip(instance.steps, instance.totals, strict=True))
+        work, speed = self._even_finish(max(load - instance.kerf * sum(self._counts), 0))
         self.floor = -(-work // speed)
 
     def program(self, target: int) -> Program:
@@ -87,34 +88,34 @@ class Makespan(TimeGoal):
         span = self.span(plan)
         return span and span[1]
 
-    def open_with(self, board: Board, context: Context) -> None:
-        if packing.is_plain(self._anything) and (found := packing.shortest(self._anything, context)):
+    def open_with(self, state: SearchState, context: Context) -> None:
+        if self._anything.one_capacity and (found := one_capacity.shortest(self._anything, context)):
             plan, proven = found
-            board.offer(plan)
+            state.offer(plan)
             if proven:
-                # Where even this plan is over the capacity, the board has none, and this refutes every target.
-                board.refute(board.upper - 1, None)
+                # Where even this plan is over the capacity, the state has none, and this refutes every target.
+                state.refute(state.upper - 1, None)
                 return
-        super().open_with(board, context)
+        super().open_with(state, context)
 
     def round_up(self, target: int) -> int:
-        kerf = self.shop.kerf
+        kerf = self.instance.kerf
         times = (
             (-((-target // pace - kerf) // step) * step - kerf) * pace
             for pace in self._paces
-            for step in self.shop.steps
+            for step in self.instance.steps
         )
         return min(times) if target > 0 else target
 
 
-class Maximin(TimeGoal):
+class Maximin(TimeObjective):
     """Its value is minus the earliest finish time."""
 
-    def __init__(self, shop: Shop) -> None:
-        super().__init__(shop)
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
         self.ceiling = 0
         others = sum(self._counts) - 1
-        loads = zip(shop.steps, shop.totals, shop.setups, strict=True)
+        loads = zip(instance.steps, instance.totals, instance.setups, strict=True)
         work, speed = self._even_finish(min(step * (total + others * sum(setups)) for step, total, setups in loads))
         self.floor = -(work // speed)
 
@@ -126,9 +127,11 @@ class Maximin(TimeGoal):
         return span and -span[0]
 
     def round_up(self, target: int) -> int:
-        kerf = self.shop.kerf
+        kerf = self.instance.kerf
         times = (
-            ((-target // pace + kerf) // step * step - kerf) * pace for pace in self._paces for step in self.shop.steps
+            ((-target // pace + kerf) // step * step - kerf) * pace
+            for pace in self._paces
+            for step in self.instance.steps
         )
         return -max(0, *times) if target < 0 else target
 
@@ -136,18 +139,18 @@ class Maximin(TimeGoal):
         return super().reported(-value)
 
 
-class Envy(TimeGoal):
+class Envy(TimeObjective):
     """A target is a width, and stands for every window of that width between the two ends' bounds."""
 
-    def __init__(self, shop: Shop) -> None:
-        super().__init__(shop)
+    def __init__(self, instance: Instance) -> None:
+        super().__init__(instance)
         self.floor, self.ceiling = 0, self._longest
-        self.ends = self._latest, self._earliest = Board(Makespan(shop)), Board(Maximin(shop))
+        self.ends = self._latest, self._earliest = SearchState(Makespan(instance)), SearchState(Maximin(instance))
         self.refuted: list[tuple[int, int, Proof]] = []
         """Windows in which no plan lies, each with its proof."""
         self._spans: set[tuple[int, int]] = set()
         self._best_span = (0, self._longest)
-        self._unit = gcd(*shop.steps, shop.kerf) * gcd(*self._paces)
+        self._unit = gcd(*instance.steps, instance.kerf) * gcd(*self._paces)
 
     def program(self, target: int) -> Program:
         first, last = self._starts(target)
@@ -164,7 +167,7 @@ class Envy(TimeGoal):
         span = self.span(plan)
         if span is None:
             return None
-        if len(self._spans) > MOST_WINDOWS:
+        if len(self._spans) > parameters().envy_windows:
             self._spans = set()  # It is only a cache.
         self._spans.add(span)
         self._best_span = min(self._best_span, span, key=lambda s: s[1] - s[0])
@@ -173,24 +176,28 @@ class Envy(TimeGoal):
     def round_up(self, target: int) -> int:
         return -(-target // self._unit) * self._unit
 
-    def certificate(self, board: Board, prove: Prover) -> Certificate | None:
+    def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
         """Bounds on the two ends, and windows for the starts that those leave."""
-        if board.lower > self.ceiling:
-            known = [end.proof for end in self.ends if end.lower > end.goal.ceiling]
+        if state.lower > self.ceiling:
+            known = [end.proof for end in self.ends if end.lower > end.objective.ceiling]
             return prove(self._anything, next(iter(known), None), self.written)
         certificate: Certificate = {}
         for name, end in zip(("makespan", "maximin"), self.ends, strict=True):
             # Any proof will do for a makespan of at least 0.
-            proof = self.written(Totals()) if name == "makespan" and not end.lower else end.goal.certificate(end, prove)
+            proof = (
+                self.written(Totals())
+                if name == "makespan" and not end.lower
+                else end.objective.certificate(end, prove)
+            )
             if proof is None:
                 return None
-            certificate[name] = {"bound": exact_json(end.goal.reported(end.lower)), "proof": proof}
-        unit, width = self._unit, board.lower - self._unit
+            certificate[name] = {"bound": exact_json(end.objective.reported(end.lower)), "proof": proof}
+        unit, width = self._unit, state.lower - self._unit
         first, last = self._starts(width)
         windows: list[Certificate] = []
         while first <= last:
             covering = [entry for entry in self.refuted if entry[0] <= first * unit <= entry[1] - width]
-            if not covering or len(windows) == MOST_WINDOWS:
+            if not covering or len(windows) == parameters().envy_windows:
                 return None
             low, high, known_proof = max(covering, key=lambda entry: entry[1])
             if (proof := prove(self.window(low, high), known_proof, self.written)) is None:
@@ -214,7 +221,7 @@ class Envy(TimeGoal):
             if span is None:
                 answer = yield from decide(self.window(low, high))
                 if isinstance(answer, Refuted):
-                    self.refuted = [*self.refuted[-MOST_WINDOWS:], (low, high, answer.proof)]
+                    self.refuted = [*self.refuted[-parameters().envy_windows :], (low, high, answer.proof)]
                     continue
                 if answer is None:
                     return None

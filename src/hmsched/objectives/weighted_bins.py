@@ -8,33 +8,34 @@ from operator import mul
 from typing import Any
 
 from hmsched.engine import deciders
-from hmsched.engine.answers import Steps
-from hmsched.engine.context import Context
-from hmsched.engine.ordering.encoding import as_program, decoded
-from hmsched.engine.ordering.line import Line, densest_first, poured_bound
-from hmsched.engine.program import Kind, Plan, Program
-from hmsched.engine.proofs import Prices, Proof
-from hmsched.engine.search import first_plan
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.core.program import MachineType, Plan, Program
+from hmsched.engine.core.proofs import Prices, Proof
+from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context
+from hmsched.engine.weighted_bins.encoding import as_program, decoded
+from hmsched.engine.weighted_bins.ordered_bins import Line, densest_first, poured_bound
 from hmsched.model import Number
 from hmsched.model.numbers import normalised
 from hmsched.objectives.certificates import Certificate, Prover, written
 from hmsched.objectives.costs import in_units
+from hmsched.objectives.presolve import Instance
 from hmsched.objectives.schedule import in_order
-from hmsched.objectives.shop import Shop
-from hmsched.objectives.threshold import Board, Goal, climb
-
-MOST_ENCODED_CELLS = 10**4
+from hmsched.objectives.threshold import Objective, SearchState, climb
 
 
-class WeightedBins(Goal):
-    def __init__(self, shop: Shop) -> None:
-        self.shop = shop
-        weights, self.unit = in_units(shop.job_weights)
-        jobs, types = sum(shop.demand), shop.problem.machine_types
+class WeightedBins(Objective):
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        weights, self.unit = in_units(instance.job_weights)
+        jobs, types = sum(instance.demand), instance.problem.machine_types
         stock = [jobs if machine.count is None else min(machine.count, jobs) for machine in types]
-        kinds = tuple(Kind(shop.rules(kind), count, True) for kind, count in enumerate(stock))
-        self.line = Line(Program(shop.demand, kinds), weights)
-        self.ceiling = self.line.positions * sum(map(mul, weights, shop.demand))
+        machine_types = tuple(
+            MachineType(instance.rules(type_index), count, True) for type_index, count in enumerate(stock)
+        )
+        self.line = Line(Program(instance.demand, machine_types), weights)
+        self.ceiling = self.line.positions * sum(map(mul, weights, instance.demand))
         self.floor = poured_bound(self.line)
 
     def program(self, target: int) -> Program:
@@ -51,33 +52,33 @@ class WeightedBins(Goal):
         return normalised(Fraction(value * self.unit))
 
     def solution(self, plan: Plan) -> dict[str, Any]:
-        return {"schedule": in_order(self.shop, self.line.in_order(decoded(self.line, plan)))[0]}
+        return {"schedule": in_order(self.instance, self.line.in_order(decoded(self.line, plan)))[0]}
 
-    def certificate(self, board: Board, prove: Prover) -> Certificate | None:
+    def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
         """Only for infeasibility, which has nothing to do with the order."""
-        return super().certificate(board, prove) if board.lower > self.ceiling else None
+        return super().certificate(state, prove) if state.lower > self.ceiling else None
 
     def written(self, proof: Proof) -> Certificate | None:
-        return written(self.shop, 1, proof._replace(scale=0) if isinstance(proof, Prices) else proof)
+        return written(self.instance, 1, proof._replace(scale=0) if isinstance(proof, Prices) else proof)
 
-    def own_searches(self, board: Board, context: Context) -> Sequence[Steps[None]]:
-        return [self._optimise(board, context)]
+    def own_searches(self, state: SearchState, context: Context) -> Sequence[Steps[None]]:
+        return [self._optimise(state, context)]
 
-    def _optimise(self, board: Board, context: Context) -> Steps[None]:
-        board.offer((yield from densest_first(self.line, {})))
-        if board.plan is None:
-            yield from board.follow(self.ceiling, deciders.by_all_means(self.line.program, context))
-        if board.plan is None or not board.open:
+    def _optimise(self, state: SearchState, context: Context) -> Steps[None]:
+        state.offer((yield from densest_first(self.line, {})))
+        if state.plan is None:
+            yield from state.follow(self.ceiling, deciders.by_all_means(self.line.program, context))
+        if state.plan is None or not state.open:
             return
-        from hmsched.engine.ordering.tree import Tree
+        from hmsched.engine.weighted_bins.position_tree import Tree
 
-        tree = Tree(self.line, board.plan, board.lower, context)
+        tree = Tree(self.line, state.plan, state.lower, context)
         for plan in tree.run():
-            board.offer(plan)
-            board.refute(tree.lower - 1, None)
+            state.offer(plan)
+            state.refute(tree.lower - 1, None)
             yield None
-        board.refute(tree.lower - 1, None)
+        state.refute(tree.lower - 1, None)
         # The tree gives up only where its numbers or lists are too large.
-        kinds, positions = len(self.line.program.kinds) + 1, self.line.positions
-        if kinds * positions**2 * (positions + len(self.line.weights)) <= MOST_ENCODED_CELLS:
-            yield from climb(board, lambda program: deciders.by_all_means(program, context))
+        types, positions = len(self.line.program.machine_types) + 1, self.line.positions
+        if types * positions**2 * (positions + len(self.line.weights)) <= parameters().encoded_entries:
+            yield from climb(state, lambda program: deciders.by_all_means(program, context))

@@ -13,7 +13,7 @@ __all__ = ["check_extension", "notebook_html", "result_json", "text_report", "wr
 _FORMS = {
     ".json": ("json_result", "json_file"),
     ".csv": ("csv_file", "csv_file"),
-    ".xlsx": ("workbook", "xlsx_file"),
+    ".xlsx": ("xlsx_file", "xlsx_file"),
     ".svg": ("pages", "svg_file"),
     ".html": ("pages", "html_file"),
 }
@@ -49,7 +49,7 @@ def check_extension(path: str | os.PathLike[str]) -> str:
 
 def text_report(problem: AnyProblem | None, result: Result, *, short: bool = False) -> str:
     """The report for a terminal. A `short` one fits a screen or two."""
-    from hmsched.report.text import text_lines
+    from hmsched.report.terminal import text_lines
 
     return "\n".join(text_lines(problem, result, short)) + "\n"
 

@@ -6,19 +6,20 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from hmsched.additive.scheme import Scheme
-from hmsched.additive.slots import TooLarge
-from hmsched.additive.swaps import Swaps
 from hmsched.api.solving import start_clock
-from hmsched.engine.context import Context, Stopped
-from hmsched.engine.program import Plan
-from hmsched.methods import approx
+from hmsched.engine.core.program import Plan
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.model import Group, InputError, Number, Problem, Result
 from hmsched.model.checks import shown
 from hmsched.model.jobs import Numeric
 from hmsched.model.numbers import non_negative, normalised
+from hmsched.objectives.presolve import Instance
 from hmsched.objectives.schedule import schedule_of
-from hmsched.objectives.shop import Shop
+from hmsched.paper.additive.scheme import Scheme
+from hmsched.paper.additive.slots import TooLarge
+from hmsched.paper.additive.swaps import Swaps
+from hmsched.paper.methods import approx
 from hmsched.verifier import check_solution
 
 
@@ -74,17 +75,17 @@ def target_loads(
     reason = approx.side_constraint(problem) if problem.objective == "feasible" else "the objective must be feasible"
     if reason:
         raise InputError(f"problem: target loads do not apply: {reason}")
-    shop, (machine,) = Shop(problem), problem.machine_types
-    sizes, low, high, *_ = shop.rules(0).resources[0]
+    instance, (machine,) = Instance(problem), problem.machine_types
+    sizes, low, high, *_ = instance.rules(0).resources[0]
     machines, error = machine.count or 0, share * max(sizes, default=0) // 1
-    scheme = Scheme(sizes, shop.demand, machines, error)
+    scheme = Scheme(sizes, instance.demand, machines, error)
     cheap = Swaps(sizes, error, {})
     plan, stopped_early = None, False
     status, message = "infeasible", "not even fractions of jobs in whole slots keep the window"
     try:
         if early_stop:
             cheap = Swaps(sizes, error, scheme.greedy_plan(context))
-            for _ in zip(range(approx.EARLY_SEARCHES), cheap.repair(low, high), strict=False):
+            for _ in zip(range(parameters().early_swap_searches), cheap.repair(low, high), strict=False):
                 context.check()
             stopped_early = _keeps(cheap.plan(), sizes, machines, low - error, high + error)
         plan = cheap.plan() if stopped_early else scheme.schedule(low, high, context)
@@ -93,12 +94,12 @@ def target_loads(
     except TooLarge as too_large:
         status, message = "unknown", str(too_large)
     details = {"stopped_early": stopped_early, **scheme.details(), "swaps": cheap.made + scheme.swaps}
-    margin = Fraction(error * shop.steps[0], shop.denominator)
+    margin = Fraction(error * instance.steps[0], instance.denominator)
     least = normalised(max(machine.min_load[0] - margin, Fraction())) if machine.min_load else 0
     most = normalised(machine.capacity[0] + margin) if machine.capacity else None
     if plan is None:
         return TargetLoads(status, (), least, most, message, details)
-    schedule = tuple(schedule_of(shop, plan, with_idle=True)[0])
+    schedule = tuple(schedule_of(instance, plan, with_idle=True)[0])
     widened = Problem(problem.jobs, machines, objective="feasible", min_load=least, capacity=most)
     check_solution(widened, Result("optimal", 0, 0, schedule=schedule))
     return TargetLoads("feasible", schedule, least, most, None, details)

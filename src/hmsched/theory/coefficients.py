@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from hmsched.engine.context import Context
+from hmsched.engine.runtime.context import Context
 from hmsched.model.checks import entries
 from hmsched.model.jobs import Numeric
 from hmsched.model.numbers import exact, natural
 from hmsched.objectives.costs import in_units
-from hmsched.polytopes.coefficients import on_box
+from hmsched.paper.polytopes.frank_tardos import on_box
 
 
 def frank_tardos(weights: Iterable[Numeric], bound: Numeric, radius: Numeric) -> tuple[list[int], int]:

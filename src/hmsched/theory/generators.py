@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable
 from typing import TypeVar
 
 from hmsched.api.solving import DEFAULT_TIME_LIMIT, solve, start_clock
-from hmsched.engine.answers import Steps
-from hmsched.engine.context import Context, Stopped
-from hmsched.engine.polytope import Polytope
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.exact.polytope import Polytope
+from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.model import AnyProblem, PQProblem, Result
 from hmsched.model.jobs import Numeric
-from hmsched.objectives.algebraic import block_of
-from hmsched.polytopes.cover import Parallelepiped, cover_of
-from hmsched.polytopes.form import BeyondReach
-from hmsched.polytopes.hull import vertices_of
+from hmsched.objectives.block_profit import block_of
+from hmsched.paper.polytopes.form import BeyondReach
+from hmsched.paper.polytopes.hull import vertices_of
+from hmsched.paper.polytopes.parallelepipeds import Parallelepiped, cover_of
 
 T = TypeVar("T")
 
@@ -30,7 +30,9 @@ def parallelepiped_cover(
     Raises InputError if P is malformed or unbounded, TimeoutError after `time_limit` seconds, and MemoryError past the
     memory bound.
     """
-    return _find(lambda polytope, context: cover_of(polytope, context, None), matrix, rhs, time_limit).parallelepipeds
+    return _find(
+        lambda polytope, context: cover_of(polytope, context, complete=True), matrix, rhs, time_limit
+    ).parallelepipeds
 
 
 def integer_hull_vertices(

@@ -5,26 +5,26 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from hmsched.engine.context import Context
-from hmsched.engine.program import Program
-from hmsched.methods.driver import form_at, pq_goal
+from hmsched.engine.core.program import Program
+from hmsched.engine.runtime.context import Context
 from hmsched.model import AnyProblem, InputError, NFoldProblem, PQProblem, Problem, Result
 from hmsched.model.checks import entries, is_list, shown
 from hmsched.model.jobs import Numeric
 from hmsched.model.numbers import exact, integer, natural
-from hmsched.objectives.goals import result_of
-from hmsched.objectives.threshold import Board, Goal
+from hmsched.objectives.registry import result_of
+from hmsched.objectives.threshold import Objective, SearchState
 from hmsched.objectives.times import Envy
-from hmsched.polytopes.form import BeyondReach, plan_of
-from hmsched.polytopes.standard import StandardForm
+from hmsched.paper.methods.driver import form_at, pq_objective
+from hmsched.paper.polytopes.form import BeyondReach, plan_of
+from hmsched.paper.polytopes.standard import StandardForm
 
 
 class PQRepresentation:
     """`problem` is a PQProblem that has a solution exactly if the original has one that meets the threshold."""
 
-    def __init__(self, original: AnyProblem, goal: Goal, program: Program) -> None:
-        self._original, self._goal, self._program = original, goal, program
-        self._standard = StandardForm(form_at(goal, program))
+    def __init__(self, original: AnyProblem, objective: Objective, program: Program) -> None:
+        self._original, self._goal, self._program = original, objective, program
+        self._standard = StandardForm(form_at(objective, program))
         self.problem = PQProblem(*self._standard.matrices())
 
     def restore(self, points: Iterable[tuple[int, Sequence[int]]]) -> Result:
@@ -42,9 +42,9 @@ class PQRepresentation:
         by_block = self._standard.by_block(groups)
         if not self._standard.form.accepts(by_block):
             raise InputError("points: these are not points of P whose sum lies in Q")
-        board = Board(self._goal)
-        board.offer(plan_of(self._program, by_block))
-        result = result_of(self._original, board, "pq")
+        state = SearchState(self._goal)
+        state.offer(plan_of(self._program, by_block))
+        result = result_of(self._original, state, "pq")
         result.problem = self._original
         return result
 
@@ -63,18 +63,18 @@ def pq_representation(problem: AnyProblem, threshold: Numeric | Sequence[Numeric
     """
     if not isinstance(problem, AnyProblem):
         raise InputError(f"problem: {shown(problem)} is not a Problem")
-    goal = pq_goal(problem, Context())
-    if isinstance(goal, Envy):
+    objective = pq_objective(problem, Context())
+    if isinstance(objective, Envy):
         if not is_list(threshold) or len(window := entries(threshold, "threshold")) != 2:
             raise InputError("threshold: envy takes a pair, the earliest and the latest finish time")
-        earliest, latest = (exact(time, "threshold") * goal.shop.ticks for time in window)
-        program = goal.window(-(-earliest // 1), latest // 1)
+        earliest, latest = (exact(time, "threshold") * objective.instance.ticks for time in window)
+        program = objective.window(-(-earliest // 1), latest // 1)
     else:
-        start = goal.reported(0)
-        target = Fraction(exact(threshold, "threshold") - start) // (goal.reported(1) - start)
-        program = goal.program(min(target, goal.ceiling))
+        start = objective.reported(0)
+        target = Fraction(exact(threshold, "threshold") - start) // (objective.reported(1) - start)
+        program = objective.program(min(target, objective.ceiling))
     try:
-        return PQRepresentation(problem, goal, program)
+        return PQRepresentation(problem, objective, program)
     except BeyondReach as reason:
         raise InputError(f"problem: {reason}") from None
 

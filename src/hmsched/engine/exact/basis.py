@@ -7,8 +7,9 @@ from math import lcm
 from operator import mul
 from typing import TYPE_CHECKING
 
-from hmsched.engine.context import checkpoint, claim
 from hmsched.engine.exact.work import Work
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import checkpoint, claim
 
 if TYPE_CHECKING:
     from flint import fmpq
@@ -21,15 +22,12 @@ Entries = Sequence[tuple[int, int]]
 Scaled = tuple[list[int], int]
 """A rational vector: numerators and a common positive denominator."""
 
-MOST_INVERTED_ROWS = 40
-"""Up to here, keeping the inverse in Python's integers beats loading FLINT."""
 
-PIVOTS_BETWEEN_FACTORINGS = 16
 _LONG_STEP = 16
 
 
 def unit_basis(size: int) -> InvertedBasis | FactoredBasis:
-    return InvertedBasis(size) if size <= MOST_INVERTED_ROWS else FactoredBasis(size)
+    return InvertedBasis(size) if size <= parameters().inverse_rows else FactoredBasis(size)
 
 
 class InvertedBasis:
@@ -128,7 +126,7 @@ class FactoredBasis:
     def replace(self, position: int, column: Entries) -> Work[None]:
         self.columns[position] = column
         self.pivots += 1
-        if self.pivots % PIVOTS_BETWEEN_FACTORINGS == 0:
+        if self.pivots % parameters().pivots_a_factoring == 0:
             for row, index in (yield from self._factor(self.columns)).items():
                 self.rows[index] = row
         else:

@@ -10,14 +10,13 @@ from collections.abc import Mapping, Sequence
 from heapq import heappop, heappush
 from math import lcm
 
-from hmsched.engine.answers import Refuted
-from hmsched.engine.context import checkpoint, claim
+from hmsched.engine.core.answers import Refuted
 from hmsched.engine.exact.basis import Entries
 from hmsched.engine.exact.simplex import ExactLP
 from hmsched.engine.exact.work import Work
-from hmsched.engine.memory import integer_bytes
-
-MOST_EDGES = 40_000
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import checkpoint, claim
+from hmsched.engine.runtime.memory import integer_bytes
 
 Residue = tuple[int, ...]
 
@@ -77,16 +76,18 @@ def _shortest_path(
     start: Residue, steps: Sequence[tuple[Residue, int, int]], modulus: int, gap: int, use_up: bool
 ) -> Work[list[int] | Refuted | None]:
     """Dijkstra's search down to the residue 0, over steps (residue, loss, column) sorted by loss."""
-    goal = ((0,) * len(start), gap * use_up)
+    objective = ((0,) * len(start), gap * use_up)
     labels = {(start, 0): (0, 0)}
     parents: dict[tuple[Residue, int], tuple[tuple[Residue, int], int]] = {}
     queue = [((0, 0), (start, 0))]
     edges, room = 0, claim()
-    while queue and goal not in labels:
+    while queue and objective not in labels:
         label, state = heappop(queue)
         if label > labels[state]:
             continue
-        if edges > MOST_EDGES or not room.covers(len(labels) * (500 + len(start) * integer_bytes(modulus))):
+        if edges > parameters().group_edges or not room.covers(
+            len(labels) * (500 + len(start) * integer_bytes(modulus))
+        ):
             return None
         for residue, loss, column in steps:
             reached = (label[0] + loss, label[1] + 1)
@@ -98,10 +99,10 @@ def _shortest_path(
                 heappush(queue, (reached, after))
             edges += 1
             yield len(start) + 10
-    if goal not in labels:
+    if objective not in labels:
         return Refuted()
     path = []
-    while goal in parents:
-        goal, column = parents[goal]
+    while objective in parents:
+        objective, column = parents[objective]
         path.append(column)
     return path

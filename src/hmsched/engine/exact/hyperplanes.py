@@ -9,18 +9,11 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
-from hmsched.engine.context import checkpoint, claim
 from hmsched.engine.exact.lattice import Span, coordinate_forms, dot, integer_solutions, plus
 from hmsched.engine.exact.tableau import Tableau
 from hmsched.engine.exact.work import Work
-
-MOST_DIMENSIONS = 64
-MOST_VECTORS = 110
-"""Of the lattice, and of the basis that finds it. Past these, the least step of LLL would hold up the clock."""
-
-FIRST_CORE = 12
-FEW_SLICES = 5
-"""A direction with more hyperplanes than this is worth a new reduction."""
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import checkpoint, claim
 
 
 class Direction(NamedTuple):
@@ -53,8 +46,8 @@ class Descent:
         if not (yield from tableau.drop_fixed()):
             return True
         # With many columns, a few of them usually hold a point already.
-        size = FIRST_CORE
-        while 2 * size <= len(tableau.nonbasic) and size <= MOST_DIMENSIONS and self.wanted:
+        size = parameters().first_core_variables
+        while 2 * size <= len(tableau.nonbasic) and size <= parameters().lattice_dimensions and self.wanted:
             yield from self._search((yield from _core(tableau, size)), nodes=8 * size)
             size *= 2
         return (yield from self._search(tableau, nodes=inf))
@@ -108,13 +101,16 @@ def _expand(node: Tableau, directions: list[Direction], stack: list[_Node]) -> W
     if directions:
         sliced = node.copy()
         variable, low, high = yield from _slices(sliced, directions[-1])
-    if not directions or high - low >= FEW_SLICES:
+    if not directions or high - low >= parameters().hyperplanes_a_direction:
         centre = yield from _tighten(node)
         if centre is None:
             return None
         if not node.fractional():
             return node.point()
-        if len(node.nonbasic) > MOST_DIMENSIONS or len(node.nonbasic) + len(node.rows) > MOST_VECTORS:
+        if (
+            len(node.nonbasic) > parameters().lattice_dimensions
+            or len(node.nonbasic) + len(node.rows) > parameters().lattice_vectors
+        ):
             variable = min(node.fractional(), key=lambda v: node.upper[v] - node.lower[v])
             stack.append(_Node(node, (variable, node.lower[variable], node.floor(variable)), []))
             stack.append(_Node(node, (variable, node.ceiling(variable), node.upper[variable]), []))
@@ -128,7 +124,7 @@ def _expand(node: Tableau, directions: list[Direction], stack: list[_Node]) -> W
             return point
         sliced = node
         variable, low, high = yield from _slices(sliced, directions[-1])
-    if high - low < FEW_SLICES:
+    if high - low < parameters().hyperplanes_a_direction:
         values = sorted(range(low, high + 1), key=lambda value: -abs(2 * value - low - high))
     else:
         values = [middle := (low + high) // 2]

@@ -9,18 +9,13 @@ from __future__ import annotations
 from collections.abc import Sequence
 from math import isqrt
 
-from hmsched.engine.answers import Steps
-from hmsched.engine.context import checkpoint, claim
+from hmsched.engine.core.answers import Steps
 from hmsched.engine.exact.hyperplanes import Descent
 from hmsched.engine.exact.lattice import Span, dot
 from hmsched.engine.exact.tableau import Tableau
-from hmsched.engine.exact.work import SLICE, Work, paced
-
-HEAD_START = 3 * SLICE
-"""Of the branching on variables, which settles easy programs before FLINT is loaded."""
-
-MOST_IMPROVEMENTS = 16
-"""In one tree: a descent by small steps could take as long as the numbers are large."""
+from hmsched.engine.exact.work import Work, paced
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import checkpoint, claim
 
 
 def solve_integer(
@@ -112,7 +107,7 @@ class _Search:
 
     def run(self) -> Work[None]:
         on_variables = self._branch_on_variables()
-        spent = {on_variables: -HEAD_START, self._branch_on_hyperplanes(): 0}
+        spent = {on_variables: -parameters().variable_branching_lead, self._branch_on_hyperplanes(): 0}
         # Large values are a sign that branching on variables will walk through them.
         handicap = 8 if any(abs(self.root.floor(v)) > 1000 for v in self.root.rows if v != self.objective) else 1
         while self.least <= self.most:
@@ -164,7 +159,7 @@ class _Search:
                 limit, wanted = bound + isqrt(near * far), 1
             else:
                 # This close to the optimum points are few and proofs are dear, so one tree should serve for all.
-                limit, wanted = bound + (near + 3 * far) // 4, MOST_IMPROVEMENTS
+                limit, wanted = bound + (near + 3 * far) // 4, parameters().improvements_a_tree
             node, descent = self.root.copy(), Descent(self.objective, wanted)
             complete = not node.restrict(self.objective, self.least, limit) or (yield from descent.run(node))
             if descent.best is not None:

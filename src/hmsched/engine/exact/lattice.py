@@ -7,12 +7,10 @@ from fractions import Fraction
 from operator import mul, rshift
 from typing import NamedTuple
 
-from hmsched.engine.context import checkpoint
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import checkpoint
 
 Vector = list[int]
-
-LLL_WORK = 2**23
-"""The cube of the rows times the bits, for which FLINT's LLL takes about 50 milliseconds."""
 
 
 def dot(a: Sequence[int], b: Sequence[int]) -> int:
@@ -89,7 +87,7 @@ def lll(basis: Sequence[Sequence[int]]) -> list[Vector]:
     size, matrix = len(basis), fmpz_mat([list(row) for row in basis])
     columns = zip(*basis, strict=True)
     shifts = [max(map(abs, column)).bit_length() * (column.count(0) < size - 1) for column in columns]
-    bits = max(LLL_WORK // size**3, 16)
+    bits = max(parameters().lll_work // size**3, 16)
     if sum(shifts) > 6 * bits:
         while live := len(shifts) - shifts.count(0):
             checkpoint()

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from math import gcd
 
-from hmsched.engine.answers import Steps
-from hmsched.engine.context import checkpoint, claim
+from hmsched.engine.core.answers import Steps
 from hmsched.engine.exact.basis import Entries, Scaled, unit_basis
 from hmsched.engine.exact.work import Work, paced
+from hmsched.engine.runtime.context import checkpoint, claim
 
 
 class ExactLP:

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Sequence
 from copy import copy
 from math import gcd
 
-from hmsched.engine.context import checkpoint
 from hmsched.engine.exact.work import Work
-from hmsched.engine.memory import integer_bytes
+from hmsched.engine.runtime.context import checkpoint
+from hmsched.engine.runtime.memory import integer_bytes
 
 Row = tuple[list[int], int]
 """Numerators and a positive denominator: a variable's rate along each nonbasic variable and, last, its value."""

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Generator
 from typing import TypeVar
 
-from hmsched.engine.answers import Steps
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.parameters import parameters
 
 T = TypeVar("T")
 Work = Generator[int, None, T]
 """A computation that yields the number of operations it has done since it last yielded."""
-
-SLICE = 6000
-"""Operations in about a millisecond."""
 
 
 def paced(work: Work[T]) -> Steps[T]:
@@ -23,6 +21,6 @@ def paced(work: Work[T]) -> Steps[T]:
             done += next(work)
         except StopIteration as end:
             return end.value  # type: ignore[no-any-return]
-        if done >= SLICE:
+        if done >= parameters().exact_slice:
             done = 0
             yield None

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from hmsched.model import AnyProblem, Number, Problem, Result
 from hmsched.verifier.certificates.blocks import check_blocks
-from hmsched.verifier.certificates.proofs import refute
+from hmsched.verifier.certificates.dispatch_rules import refute
+from hmsched.verifier.certificates.fields import Limits, Unproven, entry, listed, number
 from hmsched.verifier.certificates.question import Types
-from hmsched.verifier.certificates.reading import Limits, Unproven, entry, listed, number
 
 __all__ = ["Unproven", "check_certificate"]
 

@@ -6,7 +6,7 @@ from math import gcd
 from operator import mul
 
 from hmsched.model import NFoldProblem, Number, PQProblem
-from hmsched.verifier.certificates.reading import Limits, Unproven, entry, integers, positive, size_of
+from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers, positive, size_of
 
 
 def check_blocks(problem: PQProblem | NFoldProblem, bound: Number | None, proof: object, limits: Limits) -> None:

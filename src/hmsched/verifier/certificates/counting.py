@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from operator import mul
 
+from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers, positive
 from hmsched.verifier.certificates.question import Question
-from hmsched.verifier.certificates.reading import Limits, Unproven, entry, integers, positive
 
 
 def check_totals(question: Question, proof: object, limits: Limits) -> None:

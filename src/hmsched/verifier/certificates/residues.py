@@ -6,8 +6,8 @@ from itertools import product
 from math import gcd, prod
 from operator import mul, sub
 
+from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers, size_of
 from hmsched.verifier.certificates.question import Question
-from hmsched.verifier.certificates.reading import Limits, Unproven, entry, integers, size_of
 
 
 def check_pieces(question: Question, proof: object, limits: Limits) -> None:

@@ -1,0 +1,168 @@
+// Lists the undominated ways to fill the machine that holds a given job.
+#pragma once
+
+#include "one_capacity/stock.hpp"
+
+namespace hmsched::packing {
+
+// A completion is dominated if an unused job can take the place of some of its jobs, or of none, and that adds load
+// or lowers the number of jobs (Martello and Toth). The swap turns any packing into another, and swaps cannot go on
+// for ever, so some packing has an undominated completion. Jobs are picked largest first, and the current picks
+// are taken out of `stock.unused`.
+template <class Number>
+class Completions {
+  public:
+    struct Pick {
+        int at, copies;
+        Number room, most_waste;  // with this pick on the machine
+        Narrow missing_price;
+    };
+
+    // Starts on completions of the job at `anchor` that waste within [least_waste, most_waste] and, with it, are
+    // worth at least `least_price`.
+    void start(Stock<Number>& stock, int anchor, Number capacity, Number least_waste, Number most_waste,
+               Narrow least_price) {
+        for (const Pick& pick : picks_) stock.unused[pick.at] = stock.counts[pick.at];
+        --stock.unused[anchor];
+        picks_.assign(1, {anchor, 1, capacity - stock.sizes[anchor], most_waste, least_price - price(stock, anchor)});
+        least_waste_ = least_waste;
+        entering_ = true;
+    }
+
+    // Drops the picks of an earlier stock.
+    void forget() { picks_.clear(); }
+
+    // The anchor first.
+    const std::vector<Pick>& picks() const { return picks_; }
+    Number waste() const { return picks_.back().room; }
+
+    // Moves to the next completion; kRefuted if there is none.
+    Outcome next(Stock<Number>& stock, const TailSums<Number>& sums, Work& work, Work limit) {
+        while (work < limit) {
+            work += 9;
+            if (entering_) {
+                const Pick& last = picks_.back();
+                const int at = first_fitting(stock.sizes, picks_.size() > 1 ? last.at + 1 : 0, last.room);
+                if (pick(stock, sums, at)) continue;
+                entering_ = false;
+                if (is_completion(stock, work)) return Outcome::kFound;
+            } else if (picks_.size() == 1) {
+                return Outcome::kRefuted;
+            } else {
+                const Pick last = picks_.back();
+                picks_.pop_back();
+                stock.unused[last.at] += last.copies;
+                entering_ = (last.copies > 1 && pick_fewer(stock, last)) || pick(stock, sums, last.at + 1);
+            }
+        }
+        return Outcome::kPaused;
+    }
+
+  private:
+    static Narrow price(const Stock<Number>& stock, int at) { return stock.prices.empty() ? 0 : stock.prices[at]; }
+
+    // The position of the largest unused job within `room`.
+    static int largest_unused(const Stock<Number>& stock, Number room) {
+        int at = first_fitting(stock.sizes, 0, room);
+        while (at < stock.length() && !stock.unused[at]) ++at;
+        return at;
+    }
+
+    // The most that may be wasted if the next pick is at `at`. The larger jobs passed over stay unused, so none may
+    // fit in place of this pick, or of all the picks but this one.
+    Number waste_allowed(const Stock<Number>& stock, int at, Number most) const {
+        int passed = at - 1;
+        while (passed >= 0 && !stock.unused[passed]) --passed;
+        if (passed < 0) return most;
+        most = std::min(most, stock.sizes[passed] - stock.sizes[at] - 1);
+        if (picks_.size() == 1 || most < least_waste_) return most;
+        const Number room = picks_[0].room - stock.sizes[at], picked = picks_[0].room - picks_.back().room;
+        const int rival = largest_unused(stock, room);
+        return rival < at && stock.sizes[rival] > picked ? std::min(most, room - stock.sizes[rival] - 1) : most;
+    }
+
+    // The most that may be wasted once the largest job that fits after the last pick has been passed over: it must not
+    // fit in place of all the picks to come.
+    Number waste_after_passing(const Stock<Number>& stock, int largest) const {
+        return std::min(picks_.back().most_waste, picks_.back().room - stock.sizes[largest] - 1);
+    }
+
+    // Adds as many copies as fit of the first type from `at` on that can lead to a completion.
+    bool pick(Stock<Number>& stock, const TailSums<Number>& sums, int at) {
+        const Pick& last = picks_.back();
+        const Number room = last.room, smallest = stock.sizes.back();
+        if (room - least_waste_ < smallest) return false;
+        const int largest = largest_unused(stock, room);
+        for (; at < stock.length(); ++at) {
+            const Number size = stock.sizes[at];
+            const Number allowed = largest < at ? waste_after_passing(stock, largest) : last.most_waste;
+            const Number need = room - allowed;
+            if (allowed < least_waste_) return false;
+            if (stock.area_from[at] < need || (room < 2 * smallest && size < need)) return false;
+            if (!stock.unused[at]) continue;
+            if (need > 0 && !sums.may_reach(stock.length() - at, need, room)) return false;
+            if (last.missing_price > 0) {
+                const int densest = stock.densest_from[at];
+                if (Wide{stock.prices[densest]} * room < Wide{last.missing_price} * stock.sizes[densest]) return false;
+            }
+            if (size < need && size + smallest > room) {  // too small to be the last job and too large for another
+                at = first_fitting(stock.sizes, at + 1, room - smallest) - 1;
+                continue;
+            }
+            const Number most_waste = waste_allowed(stock, at, allowed);
+            if (most_waste < least_waste_) continue;
+            const bool one = stock.unused[at] == 1 || room < 2 * size;
+            push(stock, at, one ? 1 : std::min<Number>(stock.unused[at], room / size), most_waste);
+            return true;
+        }
+        return false;
+    }
+
+    // Repeats a pick with a copy fewer, which must not fit in the waste.
+    bool pick_fewer(Stock<Number>& stock, const Pick& before) {
+        const int at = before.at, copies = before.copies - 1;
+        const Number most_waste = std::min(before.most_waste, stock.sizes[at] - 1);
+        if (stock.sizes[at] * copies + stock.area_from[at + 1] < picks_.back().room - most_waste) return false;
+        push(stock, at, copies, most_waste);
+        return true;
+    }
+
+    void push(Stock<Number>& stock, int at, int copies, Number most_waste) {
+        const Pick& last = picks_.back();
+        stock.unused[at] -= copies;
+        picks_.push_back({at, copies, last.room - stock.sizes[at] * copies, most_waste,
+                          last.missing_price - price(stock, at) * copies});
+    }
+
+    bool is_completion(const Stock<Number>& stock, Work& work) {
+        const Pick& last = picks_.back();
+        if (last.room > last.most_waste || last.room < least_waste_ || last.missing_price > 0) return false;
+        if (has_unused(stock, 0, last.room)) return false;
+        // Single jobs were checked as they were picked. Subsets are tried among the smallest picks.
+        constexpr int kMostSubsets = 128;
+        Number subsets[kMostSubsets];
+        subsets[0] = 0;
+        int count = 1;
+        for (std::size_t i = picks_.size() - 1; i > 0; --i) {
+            const int before = count;
+            for (int from = 0; from < before * std::min(picks_[i].copies, 3); ++from) {
+                if (count == kMostSubsets) return true;
+                const Number sum = subsets[count++] = subsets[from] + stock.sizes[picks_[i].at];
+                work += 3;
+                if (from > 0 && has_unused(stock, sum, sum + last.room)) return false;
+            }
+        }
+        return true;
+    }
+
+    static bool has_unused(const Stock<Number>& stock, Number low, Number high) {
+        const int at = largest_unused(stock, high);
+        return at < stock.length() && stock.sizes[at] >= low;
+    }
+
+    std::vector<Pick> picks_;
+    Number least_waste_ = 0;
+    bool entering_ = false;
+};
+
+}  // namespace hmsched::packing

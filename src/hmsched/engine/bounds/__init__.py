@@ -1,0 +1,1 @@
+"""Refutations that need no search."""

@@ -1,0 +1,36 @@
+"""Which programs are plain, and the bounds that refute them without a search."""
+
+from __future__ import annotations
+
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.core.program import Program
+from hmsched.engine.core.proofs import Function, Prices, Totals
+from hmsched.native import _one_capacity
+
+
+def refute_without_sizes(program: Program) -> Refuted | None:
+    """Refute a plain program that lacks a budget, or a machine that can run anything."""
+    machine = program.machine_types[0]
+    capacity = machine.rules.resources[0].high
+    if program.budget < 0:
+        return Refuted(Prices([0] * len(program.demand), 1))
+    if (capacity < 0 or not program.usable(machine)) and any(program.demand):
+        return Refuted(Prices([1] * len(program.demand)))
+    if capacity < 0 and machine.count and not machine.optional:
+        return Refuted()
+    return None
+
+
+def refute_by_counting(program: Program) -> Refuted | None:
+    """Refute a plain program by a dual feasible function. Counts may have any length."""
+    machine = program.machine_types[0]
+    resource = machine.rules.resources[0]
+    if refuted := refute_without_sizes(program):
+        return refuted
+    found = _one_capacity.refuting_function(resource.weights, program.demand, resource.high, program.usable(machine))
+    if found is None:
+        return None
+    shape, step, parts = found
+    if shape == "oversize":
+        return Refuted(Prices([int(weight > resource.high) for weight in resource.weights]))
+    return Refuted(Function(shape, step, parts, resource.high) if step else Totals())

@@ -1,0 +1,89 @@
+"""Sums over the machines that are whole in every plan. The search branches on them, and cuts with them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from enum import IntEnum
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+from hmsched.engine.core.program import NO_CLASS, Configuration, Program
+
+
+class Form(IntEnum):
+    MACHINES = 0
+    """1 for each machine of the type `subject`."""
+    PRESENT = 1
+    """1 for each machine that runs any of the jobs, which are the class `subject`."""
+    COPIES = 2
+    """How many of the jobs a machine runs."""
+    HALVES = 3
+    """Half of that, rounded down. On two jobs it counts their meetings, as in Ryan and Foster's branching. In all it
+    is at most half the demand, rounded down, which is a subset-row cut."""
+
+
+class Aggregate(NamedTuple):
+    """With `sign` 1 the sum is limited from above, and with -1 its negative is."""
+
+    form: Form
+    jobs: tuple[int, ...] = ()
+    subject: int = 0
+    sign: int = 1
+
+    def of(self, machine: int, configuration: Configuration) -> int:
+        if self.form is Form.MACHINES:
+            return self.sign * (machine == self.subject)
+        copies = sum([count for job, count in configuration if job in self.jobs])
+        return self.sign * (min(copies, 1) if self.form is Form.PRESENT else copies >> (self.form is Form.HALVES))
+
+
+Limits = Mapping[Aggregate, int]
+
+
+class Extras(NamedTuple):
+    """What a configuration is worth besides its jobs: a value for each class on it, less a price for each cut."""
+
+    class_values: Sequence[int] = ()
+    cuts: Sequence[tuple[Sequence[int], int]] = ()
+
+
+def folded(
+    values: Sequence[int], row_prices: Iterable[tuple[Aggregate, int]], machine: int, classes: Sequence[int]
+) -> tuple[Sequence[int], Extras, int]:
+    """The job values, the extras and the constant that make up a column's worth once each aggregate pays its price."""
+    values, class_values, constant = list(values), [0] * (max(classes, default=NO_CLASS) + 1), 0
+    cuts: list[tuple[Sequence[int], int]] = []
+    for aggregate, row_price in row_prices:
+        if aggregate.form is Form.MACHINES:
+            constant -= row_price * aggregate.of(machine, ())
+        elif aggregate.form is Form.PRESENT:
+            class_values[aggregate.subject] -= row_price * aggregate.sign
+        elif aggregate.form is Form.COPIES:
+            for job in aggregate.jobs:
+                values[job] -= row_price * aggregate.sign
+        else:
+            cuts.append((aggregate.jobs, row_price * aggregate.sign))
+    return values, Extras(class_values if any(class_values) else (), cuts), constant
+
+
+def meetings(shares: Mapping[tuple[int, Configuration], float | Fraction]) -> dict[tuple[int, ...], float]:
+    """For pairs of jobs, the machines that run both: roughly the pair's aggregate of halves."""
+    met: dict[tuple[int, ...], float] = {}
+    for (_, configuration), share in shares.items():
+        for pair in combinations([job for job, _ in configuration], 2):
+            met[pair] = met.get(pair, 0.0) + float(share)
+    return met
+
+
+def to_branch_on(program: Program) -> Iterator[list[Aggregate]]:
+    """Groups of aggregates, the weightiest first. Fixing one decides far more than fixing a column does."""
+    types = program.machine_types
+    if len(types) > 1:
+        yield [Aggregate(Form.MACHINES, subject=index) for index, machine in enumerate(types) if machine.optional]
+    classes = types[0].rules.classes
+    # Dates fix the order in which pricing takes the jobs, so that it cannot give a class a value.
+    if not any(resource.limits for machine in types for resource in machine.rules.resources):
+        members = {c: tuple(job for job, of in enumerate(classes) if of == c) for c in sorted(set(classes))}
+        yield [Aggregate(Form.PRESENT, jobs, c) for c, jobs in members.items() if c != NO_CLASS]
+    yield [Aggregate(Form.COPIES, (job,)) for job, penalty in enumerate(program.penalties) if penalty]

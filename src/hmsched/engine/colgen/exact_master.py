@@ -1,0 +1,94 @@
+"""The restricted master problem in rationals, for counts that floats cannot tell apart and for when HiGHS fails."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+
+from hmsched.engine.colgen.master import Caps, Column, Duals, Shares, direction
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.core.program import Program
+from hmsched.engine.exact.simplex import ExactLP
+
+Label = Column | int
+"""Names a variable from one LP to the next: a column, or the row whose slack it is."""
+
+
+class ExactMaster:
+    """Rows: the jobs, the machine types (unless the LP has a direction), then one for each capped column."""
+
+    def __init__(self, program: Program, caps: Caps, columns: Iterable[Column], basis: Sequence[Label]) -> None:
+        self._program = program
+        self._direction = direction(program)
+        self._jobs = len(program.demand)
+        counts = [] if self._direction else [program.usable(machine) for machine in program.machine_types]
+        self._cap_rows = {column: self._jobs + len(counts) + row for row, column in enumerate(caps)}
+        self._lp = ExactLP([*program.demand, *counts, *caps.values()])
+        self._labels: list[Label] = []
+        self._costs: list[int] = []
+        self._places: dict[Label, int] = {}
+        self._feasible = False
+        for job in range(self._jobs):
+            penalty = program.penalties[job] if program.penalties else None
+            if penalty is not None:
+                self._append(job, [(job, 1)], penalty)
+        for index, machine in enumerate(program.machine_types[: len(counts)]):
+            if machine.optional or machine.rules.allows(()):
+                self._append(self._jobs + index, [(self._jobs + index, 1)], 0)
+        for row in self._cap_rows.values():
+            self._append(row, [(row, 1)], 0)
+        self.add(columns)
+        self._lp.start_from([self._places[label] for label in basis if label in self._places])
+
+    def _append(self, label: Label, entries: list[tuple[int, int]], cost: int) -> None:
+        self._places[label] = self._lp.add_column(entries, cost)
+        self._labels.append(label)
+        self._costs.append(cost)
+
+    def add(self, columns: Iterable[Column]) -> bool:
+        before = len(self._labels)
+        for column in columns:
+            if column not in self._places:
+                machine, configuration = column
+                entries = [*configuration] if self._direction else [*configuration, (self._jobs + machine, 1)]
+                if column in self._cap_rows:
+                    entries.append((self._cap_rows[column], 1))
+                self._append(column, entries, self._direction or self._program.machine_types[machine].cost)
+        return len(self._labels) > before
+
+    def solve(self) -> Steps[bool]:
+        self._feasible = yield from self._lp.solve()
+        return True
+
+    def within_budget(self) -> bool:
+        if not self._feasible:
+            return False
+        program = self._program
+        cost = sum(self._costs[place] * value for place, value in self._lp.primal().items())
+        return cost <= (
+            self._direction * program.usable(program.machine_types[0]) if self._direction else program.budget
+        )
+
+    def shares(self) -> Shares:
+        labelled = ((self._labels[place], value) for place, value in self._lp.primal().items())
+        return {label: Fraction(value) for label, value in labelled if isinstance(label, tuple) and value}
+
+    def basis(self) -> list[Label]:
+        return [self._labels[place] for place in self._lp.basis if 0 <= place < len(self._labels)]
+
+    def columns(self) -> list[Column]:
+        return [label for label in self._labels if isinstance(label, tuple)]
+
+    def duals(self) -> Iterator[Duals]:
+        values, denominator = self._lp.duals()
+        scale = denominator if self._feasible else 0
+        if self._direction:
+            yield Duals(values[: self._jobs], 0, [self._direction * scale])
+        else:
+            floors = [
+                scale * machine.cost - values[self._jobs + k] for k, machine in enumerate(self._program.machine_types)
+            ]
+            yield Duals(values[: self._jobs], scale, floors)
+
+    def rate(self, gains: Sequence[int]) -> None:
+        """Few rounds are left by the time that the LP is exact, so its prices are not smoothed."""

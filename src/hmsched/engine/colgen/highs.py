@@ -1,0 +1,129 @@
+"""The one door to HiGHS. Whatever goes wrong behind it, the model is merely `failed`, and has no solution.
+
+HiGHS reports an error by a status, and leaves the model without the change. It refuses a matrix entry from 1e15 on
+and a row that must reach 1e20, reads other bounds and costs from 1e20 on as infinite, and drops an entry up to 1e-9
+with a warning. Its indices have 32 bits, which the memory limit keeps them within.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from threading import current_thread, main_thread
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context
+
+INFINITE = 1e20
+
+
+class Solution(NamedTuple):
+    """What HiGHS calls optimal. The lengths are right and the numbers finite; no more is known."""
+
+    primal: NDArray[np.float64]
+    reduced: NDArray[np.float64]
+    duals: NDArray[np.float64]
+
+
+class Model:
+    def __init__(self, context: Context, **options: object) -> None:
+        self.failed = False
+        self._context = context
+        self._highs: Any = self._guarded(highspy.Highs)
+        self._own_scheduler = True
+        self._watched = False
+        usual = {"output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1}
+        for option, value in (usual | options).items():
+            self.change("setOptionValue", option, value)
+
+    def _guarded(self, action: Callable[[], Any]) -> Any:
+        if not self.failed:
+            try:
+                return action()
+            except MemoryError:
+                self.failed = True
+                raise
+            except Exception:  # Any C++ exception, under whatever name the binding gives it.
+                self.failed = True
+        return None
+
+    def change(self, method: str, *arguments: object) -> None:
+        """Call a method that returns a status."""
+        if self._guarded(lambda: getattr(self._highs, method)(*arguments)) == highspy.HighsStatus.kError:
+            self.failed = True
+
+    def basic(self) -> list[int]:
+        """The basic variables, with row r as -1 - r. None of them, if there is no basis."""
+
+        def read() -> list[int]:
+            status, places = self._highs.getBasicVariables()
+            within = (places >= -self._highs.getNumRow()) & (places < self._highs.getNumCol())
+            return places.tolist() if status == highspy.HighsStatus.kOk and within.all() else []
+
+        return self._guarded(read) or []
+
+    def solve(self, rows: int, columns: int, pay: Callable[[int], int]) -> Steps[Solution | None]:
+        """In runs of a counted length, so that the clock has no say in the course. `pay` turns pivots into slices."""
+        status = highspy.HighsModelStatus
+        length = max(200, 1_000_000 // rows)
+        self.change("setOptionValue", "simplex_iteration_limit", length)
+        if rows >= parameters().interruptible_rows and not self._watched and current_thread() is not main_thread():
+            self._guarded(self._watch)
+        retried = False
+        for _ in range(2 + parameters().stall_pivots_a_row * rows // length):
+            outcome, pivots = self._guarded(self._run) or (None, 0)
+            self._context.check()
+            for _ in range(pay(min(max(pivots, 0), length))):
+                yield None
+            if outcome == status.kOptimal and (solution := self._guarded(lambda: self._solution(rows, columns))):
+                return solution  # type: ignore[no-any-return]
+            if outcome != status.kIterationLimit or pivots <= 0:
+                # These models are feasible and bounded, so any other status is a fault. A fresh start often mends it.
+                if retried:
+                    break
+                retried = True
+                self.change("clearSolver")
+        self.failed = True
+        return None
+
+    def _watch(self) -> None:
+        """A run releases the GIL and sees no signal. This lets another thread end it.
+
+        Never in the main thread: Ctrl-C would be raised inside the callback, and HiGHS swallows its exceptions.
+        """
+        context, self._watched = self._context, True
+        self._highs.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(context.halted or context.stopped))
+
+    def _run(self) -> tuple[object, int]:
+        highs, context = self._highs, self._context
+        # The limit is on the sum of all runs. It falls just after ours, so it ends no run whose result counts.
+        highs.setOptionValue("time_limit", highs.getRunTime() + context.remaining() + 0.05)
+        try:
+            status = highs.run()
+            if self._own_scheduler and status == highspy.HighsStatus.kError and _never_began(highs):
+                self._own_scheduler = False
+                highs.setOptionValue("threads", 0)
+                status = highs.run()
+        finally:
+            # Each calling thread has one scheduler, which outlives the run and refuses another number of threads.
+            # So ours, which starts no thread, is removed again; one that the user's own HiGHS made is shared.
+            if self._own_scheduler:
+                highs.resetGlobalScheduler(False)
+        outcome = None if status == highspy.HighsStatus.kError else highs.getModelStatus()
+        return outcome, int(highs.getInfoValue("simplex_iteration_count")[1])
+
+    def _solution(self, rows: int, columns: int) -> Solution | None:
+        found = self._highs.getSolution()
+        numbers = np.array(found.col_value + found.col_dual + found.row_dual, float)
+        if len(numbers) != 2 * columns + rows or not np.abs(numbers).max() < INFINITE:
+            return None
+        return Solution(numbers[:columns], numbers[columns : 2 * columns], numbers[2 * columns :])
+
+
+def _never_began(highs: Any) -> bool:
+    return bool(highs.getModelStatus() == highspy.HighsModelStatus.kNotset)

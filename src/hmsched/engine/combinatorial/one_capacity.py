@@ -1,0 +1,109 @@
+"""Local search and complete search on plain programs, job by job."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from operator import mul
+
+from hmsched.engine.bounds.dual_feasible import refute_without_sizes
+from hmsched.engine.core.answers import Answer, Refuted, Steps
+from hmsched.engine.core.program import Plan, Program
+from hmsched.engine.core.proofs import Prices
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context, checkpoint, claim
+from hmsched.native import _one_capacity
+
+LARGEST_WEIGHT = 2**120
+LARGEST_PRICE = 2**60
+BYTES_A_JOB = 24
+BYTES_A_MACHINE = 200
+
+
+def local_search(program: Program, start: Plan | None, context: Context) -> Steps[Answer]:
+    """Look for a plan until one is found, and yield each schedule that lowers the makespan as a near miss.
+
+    `start` may break the capacity or use too many machines. The answer is never a refutation; it is None where the
+    program is too large to list job by job, or has no machine to search on.
+    """
+    if refute_without_sizes(program):
+        return None
+    if not any(program.demand):
+        return {}
+    yield from _listing(program)
+    arguments = _kernel_arguments(program)
+    room = claim()
+    if not arguments or not room.covers(BYTES_A_JOB * sum(program.demand) + BYTES_A_MACHINE * arguments[-1]):
+        return None
+    machines = [(configuration, copies) for (_, configuration), copies in start.items()] if start else []
+    return (yield from _run(_one_capacity.local_search(*arguments, machines)))
+
+
+def complete(
+    program: Program, context: Context, prices: Prices | None = None, best: int | None = None
+) -> Steps[Answer]:
+    """Decide the program by bin completion; None where it is too large for the kernel or the memory.
+
+    If no machine can be worth more than `best` at the `prices`, what the machines fall short of it by is a second
+    budget of waste.
+    """
+    if refuted := refute_without_sizes(program):
+        return refuted
+    if not any(program.demand):
+        return {}
+    arguments = _kernel_arguments(program)
+    if not arguments:
+        return None
+    values = prices.values if prices else ()
+    if best is None or not values or max(abs(best), *map(abs, values)) > LARGEST_PRICE:
+        values, best = (), 0
+    table = context.memory.table()
+    answer = yield from _run(search := _one_capacity.bin_completion(*arguments, values, best, table.bytes))
+    context.memory.reached |= answer is None and search is not None
+    return answer
+
+
+def shortest(program: Program, context: Context) -> tuple[Plan, bool] | None:
+    """A plan whose greatest load is low, whatever the capacity, and whether it is the least. None past a few jobs."""
+    machine = program.machine_types[0]
+    weights, jobs = machine.rules.resources[0].weights, sum(program.demand)
+    if not 0 < jobs <= parameters().short_list_jobs or not machine.count or max(weights) * jobs > LARGEST_WEIGHT:
+        return None
+    total = sum(map(mul, weights, program.demand))
+    search = _one_capacity.shortest(
+        weights, program.demand, total, min(machine.count, jobs), context.memory.table_bytes
+    )
+    if search is None:
+        return None
+    proven = search.advance(5 * parameters().one_capacity_slice) == _one_capacity.FOUND
+    return search.plan(checkpoint), proven
+
+
+def _listing(program: Program) -> Steps[None]:
+    """Pay ahead for the time that it takes to list the jobs, so that the searches on counts come first."""
+    jobs = sum(program.demand)
+    for _ in range(jobs // parameters().listed_jobs_a_slice if jobs <= parameters().one_capacity_jobs else 0):
+        yield None
+
+
+def _kernel_arguments(program: Program) -> tuple[Sequence[int], Sequence[int], int, int] | None:
+    """Weights, demand, capacity and machines, or None if they are too large."""
+    machine = program.machine_types[0]
+    resource = machine.rules.resources[0]
+    jobs = sum(program.demand)
+    heaviest = max(resource.weights)
+    capacity = min(resource.high, heaviest * jobs)
+    if jobs > parameters().one_capacity_jobs or max(heaviest, capacity) > LARGEST_WEIGHT:
+        return None
+    return resource.weights, program.demand, capacity, min(program.usable(machine), jobs)
+
+
+def _run(search: _one_capacity.Search | None) -> Steps[Answer]:
+    if search is None:
+        return None
+    work = parameters().one_capacity_first_slice
+    while (outcome := search.advance(work)) == _one_capacity.PAUSED:
+        yield search.plan(checkpoint) if search.has_news() else None
+        work = min(2 * work, parameters().one_capacity_slice)
+    if outcome == _one_capacity.FOUND:
+        return search.plan(checkpoint)
+    return Refuted() if outcome == _one_capacity.REFUTED else None

@@ -1,0 +1,1 @@
+"""What every search speaks of: programs, plans, answers and proofs."""

@@ -1,0 +1,179 @@
+"""The one shape that the engine solves: machine types, their allowed configurations, and a demand on the sum.
+
+This is the paper's PQ form, in integers. A program is a yes-or-no question; objectives ask a series of them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
+
+if TYPE_CHECKING:
+    from hmsched.engine.blocks.block_rules import Region
+
+Configuration = tuple[tuple[int, int], ...]
+"""What one machine runs: pairs (job, count), by rising job, with no count of 0."""
+
+Plan = dict[tuple[int, Configuration], int]
+"""How many machines of a type run each configuration. Idle machines are left out."""
+
+NO_CLASS = -1
+
+T = TypeVar("T")
+
+
+def checked(values: Iterable[T], check: Callable[[], object]) -> Iterator[T]:
+    """The values, with a call of `check` after every few."""
+    for number, value in enumerate(values, 1):
+        yield value
+        if not number % 16:
+            check()
+
+
+class Resource(NamedTuple):
+    """Something that a machine's jobs use up: time in one dimension, job slots, or class slots.
+
+    The load is the jobs' weights plus the setup of each class present, and must lie in [low, high].
+    Weights and setups are never negative.
+    """
+
+    weights: Sequence[int]
+    low: int
+    high: int
+    setups: Sequence[int] = ()
+    """One for each class, or none."""
+    limits: Sequence[int] = ()
+    """Dates, one for each job and never falling: jobs 0..j together weigh at most limits[j]. Never with setups."""
+
+    def load(self, configuration: Configuration, classes: Sequence[int]) -> int:
+        weights = self.weights
+        load = sum([weights[job] * count for job, count in configuration])
+        if self.setups:
+            load += sum(self.setups[c] for c in {classes[job] for job, _ in configuration} if c != NO_CLASS)
+        return load
+
+    def keeps_limits(self, configuration: Configuration) -> bool:
+        load = 0
+        for job, count in configuration if self.limits else ():
+            load += self.weights[job] * count
+            if load > self.limits[job]:
+                return False
+        return True
+
+
+class Rules(NamedTuple):
+    """The configurations that one machine type allows."""
+
+    resources: tuple[Resource, ...]
+    classes: Sequence[int] = ()
+    """Each job's class or NO_CLASS; empty where no resource has setups."""
+    region: Region | None = None
+    """In place of resources, the configurations as the points of a polytope. Its machine type is the program's only one."""
+
+    def allows(self, configuration: Configuration) -> bool:
+        if self.region is not None:
+            return self.region.point(configuration) is not None
+        return all(
+            r.low <= r.load(configuration, self.classes) <= r.high and r.keeps_limits(configuration)
+            for r in self.resources
+        )
+
+    @property
+    def downward_closed(self) -> bool:
+        """Whether taking jobs off a machine always keeps the rules."""
+        return self.region is None and all(r.low <= 0 for r in self.resources)
+
+
+class MachineType(NamedTuple):
+    """`count` equal machines. If they are `optional`, an idle one need not keep the rules and costs nothing."""
+
+    rules: Rules
+    count: int  # type: ignore[assignment]
+    optional: bool = False
+    cost: int = 0
+    """Of each machine used; 0 unless optional."""
+
+
+class Program(NamedTuple):
+    """Is there a plan that places the demand at a cost of at most `budget`?
+
+    All machine types have the same classes and the same resources in the same order, and differ only in `low`, `high` and
+    `limits`. A demand may be 0.
+    """
+
+    demand: Sequence[int]
+    machine_types: tuple[MachineType, ...]
+    budget: int = 0
+    penalties: Sequence[int | None] = ()
+    """For each job, the cost of leaving one copy out, or None if it must be placed. Empty: place all."""
+
+    @property
+    def region(self) -> Region | None:
+        return self.machine_types[0].rules.region if self.machine_types else None
+
+    @property
+    def one_capacity(self) -> bool:
+        """Whether all jobs must go on equal machines whose only rule is a capacity."""
+        if len(self.machine_types) != 1 or len(resources := self.machine_types[0].rules.resources) != 1:
+            return False
+        return resources[0].low <= 0 and not (resources[0].setups or resources[0].limits or self.penalties)
+
+    def left_out(self, plan: Plan) -> list[int]:
+        left = list(self.demand)
+        for (_, configuration), copies in plan.items():
+            for job, count in configuration:
+                left[job] -= count * copies
+        return left
+
+    def used(self, plan: Plan) -> list[int]:
+        used = [0] * len(self.machine_types)
+        for (machine, _), copies in plan.items():
+            used[machine] += copies
+        return used
+
+    def cost(self, plan: Plan) -> int:
+        cost = sum(self.machine_types[machine].cost * copies for (machine, _), copies in plan.items())
+        if self.penalties:
+            cost += sum(
+                penalty * left for penalty, left in zip(self.penalties, self.left_out(plan), strict=True) if penalty
+            )
+        return cost
+
+    def accepts(self, plan: Plan, check: Callable[[], object] = lambda: None) -> bool:
+        """Whether the plan answers the program with yes. `check` is called along a long plan, and may raise."""
+        return (
+            all(
+                self.machine_types[machine].rules.allows(configuration)
+                for machine, configuration in checked(plan, check)
+            )
+            and all(
+                used == machine.count or (used < machine.count and (machine.optional or machine.rules.allows(())))
+                for machine, used in zip(self.machine_types, self.used(plan), strict=True)
+            )
+            and all(
+                left == 0 or (left > 0 and bool(self.penalties) and self.penalties[job] is not None)
+                for job, left in enumerate(self.left_out(plan))
+            )
+            and self.cost(plan) <= self.budget
+        )
+
+    def after(self, part: Plan) -> Program:
+        """What remains to be decided once `part` is fixed."""
+        types = tuple(
+            k._replace(count=k.count - used) for k, used in zip(self.machine_types, self.used(part), strict=True)
+        )
+        spent = sum(self.machine_types[machine].cost * copies for (machine, _), copies in part.items())
+        return Program(self.left_out(part), types, self.budget - spent, self.penalties)
+
+    def usable(self, machine: MachineType) -> int:
+        """The most machines of the type that the stock and the budget allow."""
+        return min(machine.count, max(self.budget, 0) // machine.cost) if machine.cost else machine.count
+
+
+def merged(plans: Iterable[Plan]) -> Plan:
+    total: Plan = {}
+    for plan in plans:
+        for key, copies in plan.items():
+            if copies and key[1]:
+                total[key] = total.get(key, 0) + copies
+    return total

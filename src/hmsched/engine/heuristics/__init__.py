@@ -1,0 +1,1 @@
+"""Greedy plans, computed on counts."""

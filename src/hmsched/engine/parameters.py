@@ -1,0 +1,157 @@
+"""Every tuning constant of the solver. Each decides only how long a solve takes or where a search gives up.
+
+Word sizes, tolerances and byte counts are no matter of tuning, and stand beside the code that they describe.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any, NamedTuple
+
+
+class Parameters(NamedTuple):
+    """A slice is about a millisecond of one search, and a round is one slice of each."""
+
+    # Turns and limits
+    rounds_before_threads: int = 12  # most solves end within these, and never pay for a thread
+    grace_seconds: float = 0.3  # after the time limit, for work towards the first plan
+    finishing_seconds: float = 0.6  # after it, for building and verifying a long result
+    report_seconds: float = 0.2  # between two progress reports that say the same
+    finishing_factor: int = 9  # time to write a schedule out, over the time to value it
+    long_schedule: int = 10_000  # a schedule with fewer entries is built however late it is
+    envy_windows: int = 1000  # refuted windows that envy remembers, and its certificate lists
+
+    # Greedy plans and counting bounds
+    best_fit_refusals: int = 64  # machines that turn a job down before best fit opens a new one
+    spread_types: int = 256  # up to so many job types, each machine may get some of each
+    pigeonhole_jobs: int = 16  # jobs a machine, past which counting seldom beats the total load
+
+    # Local search and bin completion
+    short_list_jobs: int = 40  # up to these, one compiled call finds the least makespan
+    one_capacity_jobs: int = 3_000_000  # the most that the searches for one capacity list
+    one_capacity_first_slice: int = 8_000  # in C++ steps; slices double from here
+    one_capacity_slice: int = 200_000  # C++ steps in about a millisecond
+    listed_jobs_a_slice: int = 2000  # jobs that local search lists in about a millisecond
+    any_rules_jobs: int = 10**6  # the most that local search lists under other rules
+    any_rules_machines: int = 10**5  # the most that bin completion fills under other rules
+    any_rules_counted_jobs: int = 10**10  # the most that it places, type by type
+    any_rules_slice: int = 2**17  # C++ steps in about a millisecond
+    compact_variables: int = 40  # machines times job types, up to which one integer program is tried
+    compact_delay: int = 10  # slices that it waits, since loading FLINT costs more than most solves
+
+    # Huge counts
+    long_machine_jobs: int = 16  # copies of a job for each machine, from which machines count as long
+    plentiful_copies: int = 8  # with fewer for each machine, a job type is scarce
+    plentiful_types: int = 40  # in one lattice basis, whose reduction cannot pause
+    repetition_jobs: int = 100_000  # from here on, a sample of the jobs is packed and repeated
+    sample_jobs_a_type: int = 12  # the least that a sample has, on average
+    sample_machines: int = 12  # the least that a sample fills
+    sample_jobs: int = 200_000  # the most in a sample
+    sample_reserve: int = 8  # one in so many light jobs is kept back, to fill up around rare types
+
+    # Column generation
+    large_lp_rows: int = 6000  # an LP with more seldom helps, so it waits
+    large_lp_delay: int = 30_000  # for so many rounds
+    wide_budget_gap: int = 10_000  # past this, one LP's optimum replaces bisection over the budget
+    float_counts: int = 10**8  # past so many jobs, floats no longer settle the last machine
+    exact_lp_rows: int = 8  # up to so many job types, the rational LP ends before HiGHS has loaded
+    priced_machine_types: int = 32  # more than these share one round's new columns among them
+    artificial_cost: float = 100.0  # of unmet demand, against 1 for the dearest machine
+    audit_interval: int = 8  # one in so many of HiGHS's solutions is checked against the model
+    smoothing: tuple[float, ...] = (0.8, 0.5, 0.0)  # weights of the best prices so far, tried in turn
+    stall_pivots_a_row: int = 1000  # a simplex run that takes more is cycling
+    interruptible_rows: int = 200  # a smaller LP ends too soon to be worth an interrupt callback
+    pricing_slice: int = 50_000  # nodes of the knapsack search in about a millisecond
+    pricing_ip_types: int = 12  # up to so many job types, an integer program may do the pricing:
+    pricing_ip_copies: int = 10_000  # at once, if more copies than this fit on a machine,
+    pricing_search_copies: int = 100  # or if more than this fit,
+    pricing_search_slices: int = 30  # and the knapsack search has taken so many slices
+    pricing_ties: int = 100_000  # columns that are compared exactly after prices were rounded to 128 bits
+
+    # Rounding, and branch and price
+    rounding_copies: int = 8  # of one column, from which the LP is rounded down and not branched on
+    gap_columns: int = 1 << 16  # the most that are listed within the LP's gap
+    priced_completion_slices: int = 500  # for bin completion that prunes by the LP's prices
+    dive_machines_a_step: int = 24  # a dive rounds up one column at a time for every so many left
+    pair_branching_jobs: int = 5  # up to so many jobs a machine, pairs of jobs are branched on
+    node_search_machines: int = 40  # a node with no more left gets a short try without the LP
+    root_cut_rounds: int = 20  # of subset-row cuts
+    dive_cut_rounds: int = 2  # the same at the start of each dive
+    cuts_a_round: int = 20  # the most that one round adds
+    most_cuts: int = 120  # in the LP at once
+    cut_violation: float = 0.1  # the least that is worth a cut
+    cut_pairs: int = 3000  # pairs of jobs that are tried with every third
+    cuts_a_job: int = 3  # in one round
+    cut_job_types: int = 1500  # the most, since separation uses dense tables and cannot pause
+
+    # Exact linear and integer programs
+    exact_slice: int = 6000  # arithmetic operations in about a millisecond
+    inverse_rows: int = 40  # up to here, a basis inverse in Python beats loading FLINT
+    pivots_a_factoring: int = 16  # of a larger basis
+    variable_branching_lead: int = 18_000  # operations before lattice branching, which loads FLINT, joins in
+    improvements_a_tree: int = 16  # then it restarts, since small steps could go on for ever
+    lll_work: int = 2**23  # rows cubed times bits, for which LLL takes about 50 ms
+    lattice_dimensions: int = 64  # past these, one step of LLL would hold up the clock
+    lattice_vectors: int = 110  # the same for the basis from which the lattice is found
+    first_core_variables: int = 12  # that lattice branching frees at first
+    hyperplanes_a_direction: int = 5  # with more, the basis is reduced again
+    tight_row_machines: int = 3  # the group relaxation meets a row exactly if fewer are spare
+    group_edges: int = 40_000  # the most in the shortest path of the group relaxation
+
+    # PQ and n-fold programs
+    diagram_arcs: int = 100_000  # past these, a block is priced by an integer program
+    diagram_slice: int = 300  # steps of a search in the diagram in about a millisecond
+    diagram_steps: int = 400_000  # the most in one search, which remembers each
+    block_variables: int = 400  # the most in an integer program over whole blocks
+    block_points: int = 2000  # up to so many, all points of a block become columns
+    free_blocks: tuple[int, ...] = (1, 2, 4)  # how many may differ from the LP's columns, in turn
+
+    # Weighted bins
+    unpriced_states: int = 3000  # with so few sets of remaining jobs, the search needs no LP
+    position_grids: tuple[int, ...] = (16, 128, 1024)  # how many positions get a row in the LP, in turn
+    slices_before_split: int = 40  # of exact search in a branch
+    most_positions: int = 20_000  # that the exact search fills
+    position_slice: int = 2**18  # C++ steps in about a millisecond
+    bins_a_position: int = 200_000  # the most that are listed
+    shortfall_cost: float = 100.0  # of a bin's worth of unmet demand, against 1 for the dearest bin
+    encoded_entries: int = 10**4  # the most where the positions are written as machine types
+
+    # Certificates
+    certificate_slices: int = 600  # for each search whose only purpose is a certificate
+    certificate_lp_rows: int = 1200  # job types, up to which an LP is solved for one
+    certificate_lattice_rows: int = 32  # job types, up to which congruences are sought
+    certificate_placements: int = 200_000  # the most that the verifier is asked to go through
+    certificate_points: int = 100_000  # of a block, which the verifier lists
+
+    # The paper's methods
+    pq_rows: int = 200  # job and machine types, since the matrices of the PQ form are dense
+    pq_positions: int = 100  # for weighted bins, whose form grows with their cube
+    near_thresholds: int = 6  # tried close to the bound, before bisection
+    level_plan_entries: int = 10_000  # the most in the first schedule of `balancing`
+    proximity_widths: tuple[int, ...] = (1, 4, 32, 1024)  # of the boxes that are tried before the proven one
+    early_swap_searches: int = 200  # that `approx` spends on its greedy schedule
+    early_resplit_slices: int = 500  # that it spends on splitting pairs of machines anew
+    cell_coordinates: int = 48  # cells are exponentially many in these, and LLL cannot pause
+    eager_cells: int = 400  # past these, a cover is built only where the LP asks
+    parallelepiped_edges: int = 10  # each doubles the corners, which are listed without a pause
+    generator_ip_variables: int = 400  # the most, since each level keeps a dense tableau
+    scarce_row_machines: int = 8  # a linking row that fewer can add to gets a free point for each
+    stagger_slices: int = 10  # between the starts of two integer programs
+    reduced_row_entries: int = 12  # a longer row keeps its coefficients, as LLL cannot pause
+
+
+_current = ContextVar("parameters", default=Parameters())  # noqa: B039 (it is immutable)
+parameters = _current.get
+"""The parameters of the running solve."""
+
+
+@contextmanager
+def tuned(**changes: Any) -> Iterator[None]:
+    """Change parameters for the solves that this thread starts within the block. For tests and benchmarks."""
+    token = _current.set(parameters()._replace(**changes))
+    try:
+        yield
+    finally:
+        _current.reset(token)

@@ -1,0 +1,1 @@
+"""Smaller programs that stand in for a large one."""

@@ -1,0 +1,137 @@
+"""The limits of one solve: time, threads and memory."""
+
+from __future__ import annotations
+
+import math
+import time
+from _thread import _local, get_ident
+from collections.abc import Callable
+from typing import TypeVar
+
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.memory import Claim, Memory
+from hmsched.model import Number, Progress, ProgressCallback
+from hmsched.model.memory_limit import default_limit
+
+T = TypeVar("T")
+
+
+class Stopped(Exception):
+    """The time is up, or the solve was asked to stop."""
+
+
+class Context:
+    """Shared by all threads of one solve, and by no other solve.
+
+    Within `with context:` it is also the one that `checkpoint` and `claim` refer to, in that thread.
+    """
+
+    def __init__(self, seconds: float = math.inf, threads: int = 1, memory: int | None = None) -> None:
+        self.started = time.monotonic()
+        self.deadline = self.started + seconds
+        self.threads = threads
+        self.memory = Memory(default_limit() if memory is None else memory)
+        self.thorough = True
+        """Whether a certificate may cost a search of its own."""
+        self.stopped = False
+        self.halted = False
+        """Set for a moment, to call the searches of all threads back."""
+        self.cut_short = False
+        """Whether a search has been told that the solve is over."""
+        self.stop_reason = "stopped at the time limit"
+        self.listener: ProgressCallback | None = None
+        """Called in the thread that began the solve, whenever that thread looks at the clock."""
+        self.listener_error: Exception | None = None
+        """It stops the solve and is raised after it, so that no search can take it for its own."""
+        self.standing: Callable[[], tuple[Number | None, Number | None]] = lambda: (None, None)
+        """The best value and the bound so far, which the running method supplies."""
+        self.reserve: Callable[[], float] = lambda: 0.0
+        """The seconds before the limit at which the search must end, so that a long result is out in time."""
+        self._ran_out = math.inf
+        self._owner = get_ident()
+        self._reported = Progress(None, None, 0.0)
+
+    def __enter__(self) -> None:
+        _thread.contexts = (*_thread.contexts, self)
+
+    def __exit__(self, *_: object) -> None:
+        _thread.contexts = _thread.contexts[:-1]
+
+    def stop(self, reason: str) -> None:
+        """End the solve as its time limit would."""
+        self.stop_reason, self.stopped = reason, True
+
+    def report(self) -> None:
+        if self.listener is not None and not self.stopped and get_ident() == self._owner:
+            now = Progress(*self.standing(), self.elapsed())
+            if now[:2] != self._reported[:2] or now.seconds > self._reported.seconds + parameters().report_seconds:
+                self._reported = now
+                try:
+                    ends = bool(self.listener(now))
+                except Exception as error:
+                    self.listener_error, ends = error, True
+                if ends:
+                    self.stop("stopped by the progress callback")
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def remaining(self) -> float:
+        self.report()
+        left = self.deadline - self.reserve() - time.monotonic()
+        if self.stopped or left <= 0:
+            self.cut_short = True
+        return 0.0 if self.cut_short or self.halted else left
+
+    def check(self) -> None:
+        if not self.remaining():
+            raise Stopped
+
+    def check_overdue(self) -> None:
+        """`check` for the steps up to the first solution, which is worth a part of the second after the limit."""
+        if not self.remaining():
+            self._ran_out = min(self._ran_out, time.monotonic(), self.deadline)
+            if time.monotonic() > self._ran_out + parameters().grace_seconds:
+                raise Stopped
+
+    def check_finishing(self) -> None:
+        """For building and verifying a long result, which only the time limit itself cuts short."""
+        if time.monotonic() > self.deadline + parameters().finishing_seconds:
+            raise Stopped
+
+    def finish(self, steps: Steps[T]) -> T:
+        """Run a search to its end, or raise Stopped."""
+        with self:
+            return finished(steps)
+
+
+class _Thread(_local):
+    contexts: tuple[Context, ...] = ()
+    """Of the searches that are running in this thread. A progress callback may solve another problem."""
+
+
+_thread = _Thread()
+
+
+def checkpoint() -> None:
+    """Raise Stopped if the running search must end. For long work that cannot yield; it never alters the course."""
+    if _thread.contexts:
+        _thread.contexts[-1].check()
+
+
+def claim(wanted: int = 0) -> Claim:
+    """Room within the running search's memory limit. Raises OverLimit."""
+    room = Claim(_thread.contexts[-1].memory if _thread.contexts else Memory(default_limit()))
+    room.require(wanted)
+    return room
+
+
+def finished(steps: Steps[T]) -> T:
+    """Run a search to its end, as a part of the running one."""
+    while True:
+        try:
+            next(steps)
+        except StopIteration as end:
+            return end.value  # type: ignore[no-any-return]
+        checkpoint()

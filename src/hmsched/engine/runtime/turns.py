@@ -1,0 +1,96 @@
+"""Runs searches side by side: in turns on one thread, which is deterministic, or spread over several."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from contextvars import copy_context
+
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context, Stopped
+from hmsched.engine.runtime.memory import LEAST_LIMIT, OverLimit
+
+
+def run_together(searches: Sequence[Steps[None]], going: Callable[[], bool], context: Context) -> None:
+    """Run until all have ended, `going` turns false or the context stops. No thread outlives the call.
+
+    With fewer threads than searches, the first ones get a thread each and the rest share the last.
+    Raises MemoryError if the system has no more, and a lower limit may help.
+    """
+    running = list(searches)
+    try:
+        _take_turns(running, going, context, parameters().rounds_before_threads if context.threads > 1 else -1)
+        if running and going() and context.remaining():
+            _in_threads(running, going, context)
+    finally:
+        for search in searches:
+            with suppress(ValueError):  # A second Ctrl-C did not wait for its thread.
+                search.close()
+
+
+def _in_threads(running: list[Steps[None]], going: Callable[[], bool], context: Context) -> None:
+    from threading import Event, Thread
+
+    errors: list[BaseException] = []
+
+    def work(share: list[Steps[None]], done: Event) -> None:
+        try:
+            _take_turns(share, going, context, -1)
+        except BaseException as error:
+            errors.append(error)
+        if errors or not going():
+            context.halted = True
+        done.set()
+
+    # Waiting is by events: a `join` that Ctrl-C interrupts takes the thread for ended.
+    threads: list[tuple[Thread, Event]] = []
+    try:
+        while len(threads) + 1 < context.threads and len(running) > 1:
+            done = Event()
+            threads.append((Thread(target=copy_context().run, args=(work, running[:1], done), name="hmsched"), done))
+            try:
+                threads[-1][0].start()
+            except RuntimeError:  # The system has no more threads.
+                del threads[-1]
+                break
+            del running[0]
+        _take_turns(running, going, context, -1)
+        for _, done in threads:
+            while going() and not done.wait(0.05):
+                context.report()
+    finally:
+        context.halted = True
+        for thread, done in threads:
+            # Ctrl-C may have come in the middle of `start`.
+            if done.wait(None if thread.ident else 0.5) or thread.ident:
+                thread.join()
+        context.halted = False
+    try:
+        if errors:
+            raise errors[0]
+    finally:
+        errors.clear()  # Else their tracebacks keep the tables alive.
+
+
+def _take_turns(running: list[Steps[None]], going: Callable[[], bool], context: Context, rounds: int) -> None:
+    with context:
+        while running and rounds:
+            rounds -= 1
+            for search in running.copy():
+                if not (going() and context.remaining()):
+                    return
+                try:
+                    next(search)
+                    continue
+                except (StopIteration, Stopped, OverLimit):
+                    pass
+                except MemoryError:
+                    if context.memory.limit > LEAST_LIMIT:
+                        raise
+                    context.memory.reached = True
+                except ImportError as error:
+                    if "failed to map segment" not in str(error):  # which says that a library found no room
+                        raise
+                    context.memory.reached = True
+                running.remove(search)

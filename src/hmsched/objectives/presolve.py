@@ -1,0 +1,163 @@
+"""Presolve: a problem in integers, with equal job types merged, sizes divided by their gcd and kerf folded in."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from itertools import accumulate, compress, pairwise
+from math import gcd, inf, lcm
+from operator import mul, ne, not_, or_
+from typing import Any, TypeVar
+
+from hmsched.engine.core.program import NO_CLASS, Configuration, Resource, Rules
+from hmsched.engine.runtime.context import Context
+from hmsched.model import Number, Problem
+from hmsched.model.numbers import common_multiple
+
+T = TypeVar("T")
+
+
+class Instance:
+    """The job types are in the order of their dates, then from the largest down.
+
+    Time is counted in ticks, so that every finish time is a whole number of them. A machine of machine type k whose resource
+    r has the load x > 0 finishes that dimension after (steps[r] * x - kerf) * paces[k] ticks.
+    """
+
+    def __init__(self, problem: Problem, context: Context | None = None) -> None:
+        """Raises Stopped if the context's time runs out."""
+        self.context = context or Context()
+        check = self.context.check_overdue
+        self.problem = problem
+        types = problem.machine_types
+        sizes: list[list[Any]] = []
+        denominator = common_multiple([n.denominator for n in (problem.kerf, *problem.setups.values())], "setups")
+        for dimension in range(problem.dimensions):
+            check()
+            sizes.append(problem.sizes(dimension))
+            denominator = common_multiple([denominator, *{size.denominator for size in sizes[-1]}], "sizes")
+        self.denominator = denominator
+        self.kerf = kerf = self._whole(problem.kerf)
+        for column in sizes if denominator != 1 or kerf else ():
+            check()
+            column[:] = [size.numerator * (denominator // size.denominator) + kerf for size in column]
+        common_speed = lcm(*[machine.speed.numerator for machine in types])
+        self.paces = [common_speed // machine.speed.numerator * machine.speed.denominator for machine in types]
+        self.ticks = denominator * common_speed
+        """In one unit of the user's time."""
+
+        class_names = self._merge(sizes, check)
+        setups = [self._whole(problem.setups.get(name, 0)) for name in class_names]
+        self.steps = [gcd(*column, *setups) or 1 for column in self._sizes]
+        self.weights = [
+            c if step == 1 else [size // step for size in c] for c, step in zip(self._sizes, self.steps, strict=True)
+        ]
+        self.setups = [[setup // step for setup in setups] if any(setups) else [] for step in self.steps]
+        self.totals = [
+            sum(map(mul, weights, self.demand)) + sum(setups)
+            for weights, setups in zip(self.weights, self.setups, strict=True)
+        ]
+        """The load of a machine that runs everything."""
+        self._class_count = len(class_names)
+        self._rules = [self._own_rules(type_index) for type_index in range(len(types))]
+
+    def _whole(self, number: Number) -> int:
+        return number.numerator * self.denominator // number.denominator
+
+    def _merge(self, sizes: list[list[int]], check: Callable[[], object]) -> list[str]:
+        """Column by column, and with no object for each job, since there may be a million."""
+        problem, jobs = self.problem, self.problem.jobs
+        types = problem.machine_types
+        self.counts = counts = [job.count for job in jobs]
+        total = sum(counts)
+        self._job_slots = any(machine.max_jobs is not None and machine.max_jobs < total for machine in types)
+        self._class_slots = any(machine.max_classes is not None for machine in types)
+        self.rows = rows = list(compress(range(len(jobs)), counts))
+        """The problem's jobs, by type. Those of type t are rows[starts[t]:starts[t + 1]]."""
+        names = dict.fromkeys([jobs[row].job_class for row in rows]) if self._class_slots or problem.setups else {}
+        counted = [name for name in names if name is not None and (self._class_slots or problem.setups.get(name))]
+        numbered: dict[str | None, int] = {name: number for number, name in enumerate(counted)}
+        classes = [numbered.get(job.job_class, NO_CLASS) for job in jobs] if numbered else []
+        dates = [job.deadline if job.due is None else job.due for job in jobs]
+        weights = [job.weight for job in jobs]
+        urgency: list[Any] = (
+            [-inf if date is None else -date for date in dates] if dates.count(None) < len(jobs) else []
+        )
+        keys = [key for key in (urgency, *sizes, classes, weights) if key and key.count(key[0]) < len(key)]
+        differs = [False] * max(len(rows) - 1, 0)
+        for key in reversed(keys):
+            check()
+            rows.sort(key=key.__getitem__, reverse=True)
+        for key in keys:
+            check()
+            ordered = list(map(key.__getitem__, rows))
+            differs = list(map(or_, differs, map(ne, ordered, ordered[1:])))
+        self.starts = [*compress(range(len(rows)), [True, *differs]), len(rows)]
+        firsts = [rows[start] for start in self.starts[:-1]] if len(self.starts) <= len(rows) else rows
+
+        def of_types(column: list[T]) -> list[T]:
+            check()
+            return list(map(column.__getitem__, firsts)) if column else []
+
+        self.dates, self.classes, self.job_weights = of_types(dates), of_types(classes), of_types(weights)
+        self._sizes = list(map(of_types, sizes))
+        before = [0, *accumulate(map(counts.__getitem__, rows))]
+        self.demand = [before[end] - before[start] for start, end in pairwise(self.starts)]
+        self.bundled = [False] * len(firsts)
+        """The types that use up nothing. Each counts as one job, however many there are."""
+        for job in compress(range(len(firsts)), map(not_, self._sizes[0])) if not self._job_slots else ():
+            if not any(column[job] for column in self._sizes) and (not numbered or self.classes[job] == NO_CLASS):
+                self.bundled[job] = True
+                self.job_weights[job] *= self.demand[job]
+                self.demand[job] = 1
+        return counted
+
+    def rows_of(self, job: int) -> list[int]:
+        return self.rows[self.starts[job] : self.starts[job + 1]]
+
+    def _own_rules(self, type_index: int) -> Rules:
+        machine = self.problem.machine_types[type_index]
+        resources = []
+        dated = bool(self.dates) and self.dates[0] is not None
+        for dimension, (step, total) in enumerate(zip(self.steps, self.totals, strict=True)):
+            low, high = 0, total
+            if machine.capacity is not None:
+                high = min(total, (self._whole(machine.capacity[dimension]) + self.kerf) // step)
+            if machine.min_load is not None and machine.min_load[dimension] > 0:
+                low = -((self._whole(-machine.min_load[dimension]) - self.kerf) // step)
+            limits = [
+                total if date is None else min(total, self._whole(date * machine.speed) // step)
+                for date in (self.dates if dated else ())
+            ]
+            high = min([high, *limits[-1:]])
+            resources.append(Resource(self.weights[dimension], low, high, self.setups[dimension], limits))
+        jobs, classes = len(self.demand), self._class_count
+        if self._job_slots:
+            total = sum(self.demand)
+            resources.append(
+                Resource([1] * jobs, 0, total if machine.max_jobs is None else min(total, machine.max_jobs))
+            )
+        if self._class_slots and classes:
+            most = classes if machine.max_classes is None else min(classes, machine.max_classes)
+            resources.append(Resource([0] * jobs, 0, most, [1] * classes))
+        return Rules(tuple(resources), self.classes)
+
+    def rules(self, machine: int, earliest: int = 0, latest: int | None = None) -> Rules:
+        """The machine type's own rules, and that it finishes every dimension within these ticks."""
+        own, pace, kerf = self._rules[machine], self.paces[machine], self.kerf
+        resources = list(own.resources)
+        for dimension, step in enumerate(self.steps):
+            weights, low, high, setups, limits = resources[dimension]
+            if earliest > 0:
+                low = max(low, -((-earliest // pace - kerf) // step))
+            if latest is not None:
+                high = min(high, (latest // pace + kerf) // step if latest >= 0 else -1)
+            resources[dimension] = Resource(weights, low, high, setups, limits)
+        return Rules(tuple(resources), own.classes)
+
+    def finish_times(self, machine: int, configuration: Configuration) -> list[int]:
+        """In ticks, one for each dimension, of a machine that is not idle."""
+        resources = self._rules[machine].resources
+        return [
+            (step * resource.load(configuration, self.classes) - self.kerf) * self.paces[machine]
+            for step, resource in zip(self.steps, resources, strict=False)
+        ]

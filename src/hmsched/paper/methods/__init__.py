@@ -1,0 +1,1 @@
+"""The paper's algorithms as the methods that `solve` offers."""

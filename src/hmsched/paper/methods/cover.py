@@ -1,0 +1,19 @@
+"""Goemans and Rothvoss: the generators are the corners of parallelepipeds that cover P's integer points."""
+
+from __future__ import annotations
+
+from hmsched.engine.runtime.context import Context
+from hmsched.model import AnyProblem, Number, Result
+from hmsched.paper.methods.driver import optimise
+from hmsched.paper.polytopes.generator_solver import Solver
+from hmsched.paper.polytopes.parallelepipeds import cover_of
+
+
+def objection(problem: AnyProblem) -> str | None:
+    """None: every problem has a PQ form."""
+    return None
+
+
+def solve(problem: AnyProblem, context: Context, gap: Number) -> Result:
+    solver = Solver(cover_of, context)
+    return optimise("cover", problem, context, gap, solver.decide, solver.details)

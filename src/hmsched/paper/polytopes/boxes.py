@@ -1,0 +1,203 @@
+"""Tool 2: solve the convexified relaxation, and keep only a box around the average point of each block.
+
+The theorem's width hides its constants, so the proof here is another. Take the solution of least sum of squares: if
+two machines of a block differed by more than the largest entry of a Graver element, exchanging one would lessen it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from math import ceil, floor
+from typing import NamedTuple
+
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.exact.lattice import dot, plus
+from hmsched.engine.exact.polytope import Polytope
+from hmsched.engine.exact.simplex import ExactLP
+from hmsched.engine.parameters import parameters
+from hmsched.paper.polytopes import cells
+from hmsched.paper.polytopes.cells import Cell
+from hmsched.paper.polytopes.form import Block, Form, Point, Points, contains
+from hmsched.paper.polytopes.frank_tardos import on_box
+from hmsched.paper.polytopes.hull import _graver_bound as graver_bound
+
+Mixture = dict[tuple[int, Point], Fraction]
+"""A solution of the relaxation: how many machines of a block take each point."""
+
+Boxes = list[Cell | None]
+"""For each block the bounds on its points, or None if it has none left."""
+
+
+def relaxation(form: Form, start: Iterable[tuple[int, Point]] = ()) -> Steps[Mixture | None]:
+    """Each machine takes a point of the integer hull, found by column generation. None refutes the form."""
+    rows = len(form.rhs)
+    lp = ExactLP([*form.rhs, *(block.count for block in form.blocks)])
+    for row in [*sorted(form.at_most), *(rows + b for b, block in enumerate(form.blocks) if block.optional)]:
+        lp.add_column([(row, 1)], 0)
+    keys: dict[int, tuple[int, Point]] = {}
+
+    def add(b: int, point: Point) -> None:
+        keys[lp.add_column([*enumerate(form.blocks[b].contribution(point)), (rows + b, 1)], 0)] = b, point
+
+    for b, point in start:
+        if b < len(form.blocks) and contains(form.blocks[b].polytope, point):
+            add(b, point)
+    while not (yield from lp.solve()):
+        prices, before = lp.duals()[0], len(keys)
+        for b, block in enumerate(form.blocks):
+            whole = Cell(block.polytope.lower, block.polytope.upper)
+            values = [dot(prices, column) for column in zip(*block.linking, strict=True)]
+            best = yield from cells.point_in(block.polytope, whole, values)
+            if best is not None and dot(prices, block.contribution(best)) + prices[rows + b] > 0:
+                add(b, best)
+            yield None
+        if len(keys) == before:
+            return None
+    return {keys[column]: machines for column, machines in lp.primal().items() if column in keys}
+
+
+def average(mixture: Mixture, block: int) -> list[Fraction] | None:
+    """The average point of the block's machines in use, if there are any."""
+    own = {point: machines for (b, point), machines in mixture.items() if b == block}
+    total = sum(own.values())
+    sums = (sum(map(Fraction.__mul__, own.values(), column), Fraction(0)) for column in zip(*own, strict=True))
+    return [amount / total for amount in sums] if own else None
+
+
+def proven_boxes(form: Form) -> Boxes:
+    """If the form has a solution, it has one within these. They are narrow where Q fixes a coordinate's average."""
+    boxes: Boxes = []
+    for block in form.blocks:
+        lower, upper = list(block.polytope.lower), list(block.polytope.upper)
+        if block.count and not block.optional and sum(other.count for other in form.blocks) == block.count:
+            width = graver_bound(_without_bounding_rows(block.polytope))
+            for row, (entries, offset) in enumerate(zip(block.linking, block.offset, strict=True)):
+                seen = [j for j, a in enumerate(entries) if a]
+                if len(seen) == 1 and row not in form.at_most:
+                    (j,) = seen
+                    centre = Fraction(form.rhs[row] - block.count * offset, block.count * entries[j])
+                    lower[j], upper[j] = max(lower[j], ceil(centre) - width), min(upper[j], floor(centre) + width)
+        boxes.append(cells.narrowed(block.polytope, Cell(lower, upper)))
+    return boxes
+
+
+def _without_bounding_rows(polytope: Polytope) -> Polytope:
+    """A row that only ties one variable to a slack of its own repeats an entry of each Graver element, and no more."""
+    alone = [sum(map(bool, column)) == 1 for column in zip(*polytope.rows, strict=True)]
+
+    def bounds_one(row: Sequence[int]) -> bool:
+        return [abs(a) for a in row if a] == [1, 1] and any(a and own for a, own in zip(row, alone, strict=True))
+
+    kept = [r for r, row in enumerate(polytope.rows) if not bounds_one(row)]
+    return polytope._replace(rows=[polytope.rows[r] for r in kept], rhs=[polytope.rhs[r] for r in kept])
+
+
+def boxes_around(form: Form, mixture: Mixture, width: int) -> Boxes:
+    """The part of the proven boxes within `width` of each block's average, rounded inwards to integers.
+
+    A coordinate that Q does not see, such as a slack, may move as far as the others can push it.
+    """
+    boxes: Boxes = []
+    for b, (block, proven) in enumerate(zip(form.blocks, proven_boxes(form), strict=True)):
+        centre = average(mixture, b)
+        if proven is not None and centre is not None:
+            push = max([1, *(sum(map(abs, row)) for row in block.polytope.rows)])
+            radii = [width if _is_linked(block, j) else width * push for j in range(len(centre))]
+            lower = [max(low, ceil(x) - r) for low, x, r in zip(proven.lower, centre, radii, strict=True)]
+            upper = [min(high, floor(x) + r) for high, x, r in zip(proven.upper, centre, radii, strict=True)]
+            proven = cells.narrowed(block.polytope, Cell(lower, upper))
+        boxes.append(proven)
+    return boxes
+
+
+class _Origin(NamedTuple):
+    """Where a block of the kernel comes from: its place, the part that is fixed, and the slack of each reduced row."""
+
+    block: int
+    fixed: Sequence[int]
+    slacks: dict[int, int]
+
+
+class Kernel(NamedTuple):
+    """`form` has the solutions of `original` that lie in some boxes, less each box's lowest corner."""
+
+    original: Form
+    form: Form
+    origins: Sequence[_Origin]
+    reduced_rows: int
+
+    @property
+    def size(self) -> int:
+        """The most that the coordinates which Q sees add up to in one box: for a schedule, the jobs on a machine."""
+        return max(map(sum, self._sides()), default=0)
+
+    @property
+    def width(self) -> int:
+        """Half of the longest side of a box, among those coordinates."""
+        return max(((side + 1) // 2 for sides in self._sides() for side in sides), default=0)
+
+    def _sides(self) -> list[list[int]]:
+        return [[high for j, high in enumerate(b.polytope.upper) if _is_linked(b, j)] for b in self.form.blocks]
+
+    def restore(self, points: Points) -> Points:
+        restored = {}
+        for (b, rest), copies in points.items():
+            block, fixed, slacks = self.origins[b]
+            rows, rhs, _, _ = self.original.blocks[block].polytope
+            point = plus(fixed, 1, rest)
+            for row, slack in slacks.items():
+                point[slack] += (rhs[row] - dot(rows[row], point)) * rows[row][slack]
+            restored[block, tuple(point)] = copies
+        return restored
+
+
+def kernel_of(form: Form, boxes: Boxes) -> Steps[Kernel | None]:
+    """None if some machine that must be used has no point left."""
+    blocks, origins, rhs, reduced_rows = [], [], list(form.rhs), 0
+    for b, (block, box) in enumerate(zip(form.blocks, boxes, strict=True)):
+        if box is None and block.count and not block.optional:
+            return None
+        if box is None or not block.count:
+            continue
+        rows = block.polytope.rows
+        local = [total - dot(row, box.lower) for row, total in zip(rows, block.polytope.rhs, strict=True)]
+        shifted = Polytope(rows, local, [0] * len(box.lower), plus(box.upper, -1, box.lower))
+        polytope, slacks = yield from _with_small_coefficients(block._replace(polytope=shifted))
+        reduced_rows += sum(new is not old for new, old in zip(polytope.rows, rows, strict=True))
+        share = [dot(row, box.lower) for row in block.linking]
+        if block.optional:
+            block = block._replace(offset=plus(block.offset, 1, share))  # Only a machine in use has the fixed part.
+        else:
+            rhs = plus(rhs, -block.count, share)
+        blocks.append(block._replace(polytope=polytope))
+        origins.append(_Origin(b, box.lower, slacks))
+    return Kernel(form, Form(tuple(blocks), rhs, form.at_most), origins, reduced_rows)
+
+
+def _with_small_coefficients(block: Block) -> Steps[tuple[Polytope, dict[int, int]]]:
+    """The block's polytope, whose lower bounds are 0, with each row that Frank and Tardos can shrink replaced.
+
+    A slack ranges as far as the coefficients are large, so its row is reduced as two inequalities and gets a new
+    slack. Also returns the slack of each such row.
+    """
+    rows, rhs, upper = list(block.polytope.rows), list(block.polytope.rhs), list(block.polytope.upper)
+    columns = list(zip(*rows, strict=True))
+    slacks = {}
+    for r, row in enumerate(block.polytope.rows):
+        own = [j for j, a in enumerate(row) if abs(a) == 1 and sum(map(bool, columns[j])) == 1]
+        slack = max((j for j in own if not _is_linked(block, j)), key=upper.__getitem__, default=None)
+        entries = [a if upper[j] and j != slack else 0 for j, a in enumerate(row)]
+        if not 0 < sum(map(bool, entries)) <= parameters().reduced_row_entries:
+            continue
+        ends = [rhs[r]] if slack is None else sorted([rhs[r], rhs[r] - row[slack] * upper[slack]])
+        small, ends = yield from on_box(entries, ends, [high for a, high in zip(entries, upper, strict=True) if a])
+        if max(map(abs, small)) < max(map(abs, entries)):
+            if slack is not None:
+                small[slack], upper[slack], slacks[r] = 1, ends[1] - ends[0], slack
+            rows[r], rhs[r] = small, ends[-1]
+    return block.polytope._replace(rows=rows, rhs=rhs, upper=upper), slacks
+
+
+def _is_linked(block: Block, coordinate: int) -> bool:
+    return any(row[coordinate] for row in block.linking)

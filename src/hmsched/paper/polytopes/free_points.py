@@ -1,0 +1,85 @@
+"""The integer program with a multiplier for each generator and a few free points, and its relaxation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.exact.integer_program import solve_integer
+from hmsched.engine.exact.lattice import dot, plus
+from hmsched.engine.exact.polytope import Polytope
+from hmsched.paper.polytopes.form import Form, Point, Points
+
+
+class Pool(NamedTuple):
+    """`size` machines of a block, of which only the sum is kept: an integer point of the polytope times `size`.
+
+    A pool of one machine is a free point. A larger one is a relaxation.
+    """
+
+    block: int
+    polytope: Polytope
+    size: int = 1
+
+
+class _Equations:
+    """Columns over variables from 0 to an upper bound. The first rows are the linking rows, then the blocks' counts."""
+
+    def __init__(self, form: Form) -> None:
+        self.form = form
+        self.rhs = [*form.rhs, *(block.count for block in form.blocks)]
+        self.columns: list[dict[int, int]] = []
+        self.upper: list[int | None] = []
+        unused = [row for row, block in enumerate(form.blocks, len(form.rhs)) if block.optional]
+        for row in [*sorted(form.at_most), *unused]:
+            self.add({row: 1}, None)
+
+    def add(self, column: dict[int, int], upper: int | None) -> int:
+        self.columns.append(column)
+        self.upper.append(upper)
+        return len(self.columns) - 1
+
+    def machine(self, block: int, point: Sequence[int]) -> dict[int, int]:
+        return dict(enumerate(self.form.blocks[block].contribution(point))) | {len(self.form.rhs) + block: 1}
+
+    def add_pool(self, pool: Pool) -> int:
+        """Returns the column of the machines used. The coordinates, above their lower bounds, follow it."""
+        block, (rows, rhs, lower, upper) = self.form.blocks[pool.block], pool.polytope
+        first, widths = len(self.rhs), plus(upper, -1, lower)
+        used = self.machine(pool.block, lower)
+        used |= {first + r: dot(row, lower) - b for r, (row, b) in enumerate(zip(rows, rhs, strict=True))}
+        self.rhs += [0] * len(rows)
+        # One more row either fixes the machines used, or holds an unused machine's coordinates at 0.
+        last = len(self.rhs)
+        self.rhs.append(0 if block.optional else pool.size)
+        start = self.add(used | {last: -sum(widths) if block.optional else 1}, pool.size)
+        for j, width in enumerate(widths):
+            column = {r: row[j] for r, row in enumerate(block.linking)} | {last: int(block.optional)}
+            self.add(column | {first + r: row[j] for r, row in enumerate(rows)}, width * pool.size)
+        if block.optional:
+            self.add({last: 1}, sum(widths) * pool.size)
+        return start
+
+    def solve(self) -> Steps[list[int] | None]:
+        rows = [[column.get(row, 0) for column in self.columns] for row in range(len(self.rhs))]
+        return solve_integer(rows, self.rhs, [0] * len(self.upper), self.upper)
+
+
+def solve_with(form: Form, generators: Sequence[tuple[int, Point]], pools: Sequence[Pool]) -> Steps[Points | None]:
+    """Any number of machines on each generator, and the others in the pools. None proves that there is no way.
+
+    Of the pools, only the free points are returned.
+    """
+    equations = _Equations(form)
+    multipliers = [equations.add(equations.machine(*key), form.blocks[key[0]].count) for key in generators]
+    starts = [equations.add_pool(pool) for pool in pools]
+    values = yield from equations.solve()
+    if values is None:
+        return None
+    points = {key: values[column] for key, column in zip(generators, multipliers, strict=True) if values[column]}
+    for (block, polytope, size), start in zip(pools, starts, strict=True):
+        if size == 1 and values[start]:
+            key = block, tuple(plus(polytope.lower, 1, values[start + 1 : start + 1 + len(polytope.lower)]))
+            points[key] = points.get(key, 0) + 1
+    return points

@@ -1,0 +1,75 @@
+"""Tool 1: the balancing result of Govzmann, Mnich and Omlor, for identical machines without side constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.reductions import long_machines
+from hmsched.model import Group, InputError, Job, JobCount, Problem
+from hmsched.model.checks import shown
+from hmsched.objectives.costs import in_units
+from hmsched.paper.methods.balancing import objection
+
+
+class BalancingKernel(NamedTuple):
+    """The `problem` that is left once each machine has been given `share[j]` jobs of each type j."""
+
+    problem: Problem
+    share: tuple[int, ...]
+
+    def restore(self, schedule: Iterable[Group]) -> list[Group]:
+        """The original problem's schedule for one of the kernel, which is optimal if that one is."""
+        restored = []
+        for group in schedule:
+            held = dict(group.jobs)
+            jobs = [JobCount(job, share + held.get(job, 0)) for job, share in enumerate(self.share)]
+            restored.append(group._replace(jobs=tuple(entry for entry in jobs if entry.count)))
+        return restored
+
+
+def balancing_kernel(problem: Problem) -> BalancingKernel:
+    """The kernel of the balancing lemma: a problem with at most 2 pmax jobs of each type for each machine.
+
+    Here pmax is the largest size over the gcd of the sizes. Some optimal schedule gives every machine at least
+    `max(ceil(count / machines) - pmax, 0)` jobs of each type. So the kernel has the same envy, and a makespan and a
+    maximin that are lower by the time of that share.
+
+    Raises InputError unless the problem is makespan, maximin or envy on identical machines with no further rule.
+    """
+    program = _as_program(problem)
+    kernel, shared = long_machines.balancing_kernel(program) or (program, ())
+    jobs = [Job(job.size, count, name=job.name) for job, count in zip(problem.jobs, kernel.demand, strict=True)]
+    share = tuple(dict(shared).get(job, 0) for job in range(len(jobs)))
+    return BalancingKernel(Problem(jobs, problem.machines, objective=problem.objective), share)
+
+
+def balanced_schedule(problem: Problem) -> list[Group]:
+    """A schedule whose loads differ by at most the largest size, as in the paper's lemma on completion times.
+
+    It is built greedily on counts, and has at most one group more than there are job types. Raises InputError as
+    `balancing_kernel` does.
+    """
+    demand, ((rules, machines, *_),), *_ = _as_program(problem)
+    plan = long_machines.level_plan(rules.resources[0].weights, demand, machines)
+    groups = [Group(copies, 0, tuple(JobCount(*entry) for entry in jobs)) for (_, jobs), copies in plan.items()]
+    idle = machines - sum(plan.values())
+    return [*groups, Group(idle, 0, ())] if idle else groups
+
+
+def _as_program(problem: Problem) -> Program:
+    """The problem's own job types, unmerged, on machines that allow any load."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"problem: {shown(problem)} is not a Problem")
+    if reason := objection(problem):
+        raise InputError(f"problem: {reason}")
+    (machine,) = problem.machine_types
+    if problem.objective not in ("makespan", "maximin", "envy"):
+        raise InputError(f"objective: this tool is for makespan, maximin and envy, not {problem.objective}")
+    if machine.capacity is not None or machine.min_load is not None or problem.kerf:
+        raise InputError("problem: this tool takes no capacity, min_load or kerf; the method balancing does")
+    weights, _ = in_units(problem.sizes())
+    demand = [job.count for job in problem.jobs]
+    total = sum(weight * count for weight, count in zip(weights, demand, strict=True))
+    return Program(demand, (MachineType(Rules((Resource(weights, 0, total),)), machine.count or 0),))

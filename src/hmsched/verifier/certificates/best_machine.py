@@ -1,0 +1,217 @@
+"""Upper bounds on what one machine is worth at given prices, from the quickest to the exact one.
+
+Each takes the worth that is `enough` for the proof, and need not tell lower values apart. None stands for minus
+infinity: no set of jobs keeps the machine's rules.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from math import gcd
+from operator import add, gt
+from typing import NamedTuple
+
+from hmsched.verifier.certificates.fields import Limits, size_of
+from hmsched.verifier.certificates.question import Fleet, Question, Window
+
+MOST_RESIDUE_STEPS = 3_000_000
+"""A step on long numbers counts as several."""
+Residue = tuple[int, ...]
+
+
+class Item(NamedTuple):
+    price: int
+    weight: int
+    copies: int
+
+
+class Knapsack(NamedTuple):
+    """One window without setups and dates, which only lets more sets of jobs in."""
+
+    items: list[Item]
+    """With weights above 0, by falling price for their weight."""
+    low: int
+    high: int
+    free: int
+    """The most that the jobs without weight add."""
+
+
+def _most_copies(question: Question, fleet: Fleet, prices: Sequence[int] | None) -> list[int]:
+    """For each type. At given prices, a job that adds no worth is of use only until it meets each `low` alone."""
+    most, useful = question.counts, [int(any(w.low > 0 for w in fleet.windows))] * len(question.counts)
+    for weights, _, low, high, limits in fleet.windows:
+        rooms = [high if limit is None else min(high, limit) for limit in limits] or [high] * len(most)
+        most = [min(n, room // w) if w else n for n, room, w in zip(most, rooms, weights, strict=True)]
+        useful = [max(n, -(-low // w)) if w else n for n, w in zip(useful, weights, strict=True)]
+    if prices is None:
+        return most
+    return [n if price > 0 else min(n, use) for n, use, price in zip(most, useful, prices, strict=True)]
+
+
+def knapsacks(question: Question, fleet: Fleet, prices: Sequence[int]) -> Iterator[Knapsack]:
+    copies = _most_copies(question, fleet, prices)
+    for window in fleet.windows:
+        items = [Item(*row) for row in zip(prices, window.weights, copies, strict=True) if row[2] > 0]
+        free = sum(max(item.price, 0) * item.copies for item in items if not item.weight)
+        # Two ratios that differ do so by at least 1 / scale.
+        scale = max(window.weights, default=0) ** 2
+        items = sorted([item for item in items if item.weight], key=lambda item: -(item.price * scale // item.weight))
+        yield Knapsack(items, max(window.low - sum(window.setups.values()), 0), window.high, free)
+
+
+def by_fractions(knapsack: Knapsack, enough: int, limits: Limits) -> int | None:
+    """Jobs may be cut."""
+    items, low, high, worth = knapsack
+    unit = gcd(*[item.weight for item in items]) or 1
+    low, high, load = -(-low // unit) * unit, high // unit * unit, 0
+    if low > high:
+        return None
+    for price, weight, copies in items:
+        room = max((high if price > 0 else low) - load, 0)
+        if room <= weight * copies:
+            return worth + price * room // weight
+        worth, load = worth + price * copies, load + weight * copies
+    return worth if load >= low else None
+
+
+def by_dates(window: Window, counts: Sequence[int], prices: Sequence[int], limits: Limits) -> int:
+    """Jobs may be cut, but keep their dates. These limit nested sets of jobs, so the best ratio first is optimal."""
+    ends = [window.high if limit is None else min(limit, window.high) for limit in window.limits]
+    rooms = {end: max(end, 0) for end in ends}
+    gainful = [job for job, price in enumerate(prices) if price > 0]
+    worth = Fraction(sum(prices[job] * counts[job] for job in gainful if not window.weights[job]))
+    for ratio, job in sorted([(Fraction(prices[j], window.weights[j]), j) for j in gainful if window.weights[j]])[::-1]:
+        limits.check()
+        later = [end for end in rooms if end >= ends[job]]
+        load = min(window.weights[job] * counts[job], *[rooms[end] for end in later])
+        rooms.update((end, rooms[end] - load) for end in later)
+        worth += ratio * load
+    return worth // 1
+
+
+def by_residues(knapsack: Knapsack, enough: int, limits: Limits) -> int | None:
+    """For long machines: the best type fills up whatever the others leave, so their load counts modulo its size."""
+    items, low, high, free = knapsack
+    steps = sum(1 + size_of([items[0].price * weight, price]) // 200 for price, weight, _ in items)
+    if not items or items[0].weight * steps > MOST_RESIDUE_STEPS:
+        return by_fractions(knapsack, enough, limits)
+    best, size, _ = items[0]
+    losses = {0: 0}
+    for price, weight, _ in items[1:]:
+        loss = best * weight - price * size
+        for residue in sorted(losses, key=losses.__getitem__):
+            lost = losses[residue] + loss
+            while lost < losses.get(residue := (residue + weight) % size, lost + 1):
+                losses[residue], lost = lost, lost + loss
+        limits.check()
+    loads = {r: high - (high - r) % size if best > 0 else low + (r - low) % size for r in losses}
+    worths = [(best * load - losses[r]) // size for r, load in loads.items() if low <= load <= high]
+    return free + max(worths) if worths else None
+
+
+def _batches(copies: int) -> Iterator[int]:
+    """Numbers whose subsets add up to each number from 0 to `copies`."""
+    batch = 1
+    while copies > 0:
+        yield min(batch, copies)
+        copies, batch = copies - batch, 2 * batch
+
+
+def by_loads(knapsack: Knapsack, enough: int, limits: Limits) -> int | None:
+    """The best worth for each load, for as long as it can still pass `enough`."""
+    items, low, high, free = knapsack
+    if low > high:
+        return None
+    best = {0: free}
+    size = size_of([high, free + sum(abs(price) * copies for price, _, copies in items)])
+    for price, weight, copies in items:
+        # No later job has a better price for its weight than this one.
+        end = high if price > 0 else low
+        alive = {}
+        record = None
+        # Among the loads that are high enough, one must be worth more than all lower ones.
+        for load in limits.paced(sorted(best), size):
+            worth = best[load]
+            if (worth - enough) * weight + price * max(end - load, 0) > 0 and (record is None or worth > record):
+                alive[load] = worth
+                record = worth if load >= low else None
+        best = alive
+        for batch in _batches(copies):
+            for load, worth in limits.paced(list(best.items()), size):
+                load, worth = load + batch * weight, worth + batch * price
+                if load <= high and worth > best.get(load, worth - 1):
+                    best[load] = worth
+            limits.check(len(best), size)
+    return max([enough, *[worth for load, worth in best.items() if load >= low]])
+
+
+RELAXATIONS: tuple[Callable[[Knapsack, int, Limits], int | None], ...] = (by_fractions, by_residues, by_loads)
+
+
+def by_all_rules(
+    question: Question,
+    fleet: Fleet,
+    prices: Sequence[int],
+    enough: int,
+    limits: Limits,
+    marks: Sequence[Residue] = (),
+    modulus: int = 1,
+) -> dict[Residue, int]:
+    """For each sum of the jobs' marks, the best worth above `enough` of a set of jobs that keeps every rule."""
+    windows, dates = fleet.windows, question.dates
+    copies = _most_copies(question, fleet, None if marks else prices)
+    jobs = [job for job, most in enumerate(copies) if most > 0]
+    jobs.sort(key=lambda j: (dates[j] is None, dates[j], -Fraction(prices[j], windows[0].weights[j] or 1)))
+    hopes = [_hopes(window, jobs, prices) for window in windows]
+    states: dict[tuple[tuple[int, ...], frozenset[str | None], Residue], int] = {}
+    size = size_of([sum(abs(prices[job]) * copies[job] for job in jobs), *[window.high for window in windows]])
+    size += len(marks[0]) * size_of([modulus]) if marks else 0
+    size += 32 * len(set(question.classes) - {None})
+    if all(window.high >= 0 for window in windows):
+        states[(0,) * len(windows), frozenset(), (0,) * len(marks[0]) if marks else ()] = 0
+    for place, job in enumerate(jobs):
+        for index, hope in enumerate(hopes):
+            if (rate := hope[place]) is not None:
+                price, weight, end = rate
+                states = {
+                    state: worth
+                    for state, worth in limits.paced(states.items(), size)
+                    if (worth - enough) * weight + price * max(end - state[0][index], 0) > 0
+                }
+        name = question.classes[job]
+        setups = [0 if name is None else window.setups.get(name, 0) for window in windows]
+        tops = [w.high if not w.limits or w.limits[job] is None else min(w.high, w.limits[job] or 0) for w in windows]
+        for batch in _batches(copies[job]):
+            again = [batch * window.weights[job] for window in windows]
+            first = list(map(add, again, setups))
+            for (loads, present, residue), worth in limits.paced(list(states.items()), size):
+                fresh = name is not None and name not in present
+                loads = tuple(map(add, loads, first if fresh else again))
+                if not any(map(gt, loads, tops)):
+                    if marks:
+                        residue = tuple([(a + batch * b) % modulus for a, b in zip(residue, marks[job], strict=True)])
+                    state, worth = (loads, present | {name} if fresh else present, residue), worth + batch * prices[job]
+                    if worth > states.get(state, worth - 1):
+                        states[state] = worth
+            limits.check(2 * len(states), size)
+    best: dict[Residue, int] = {}
+    for (loads, _, residue), worth in limits.paced(states.items(), size):
+        if worth > best.get(residue, enough) and all(load >= w.low for load, w in zip(loads, windows, strict=True)):
+            best[residue] = worth
+    return best
+
+
+def _hopes(window: Window, jobs: list[int], prices: Sequence[int]) -> list[tuple[int, int, int] | None]:
+    """For the jobs from each on: the best price and its weight, and the load up to which that rate can add up."""
+    hopes: list[tuple[int, int, int] | None] = []
+    rate: tuple[int, int] | None = None
+    for job in reversed(jobs):
+        price, weight = prices[job], window.weights[job]
+        if not weight and price > 0:
+            break
+        if weight and (rate is None or price * rate[1] > rate[0] * weight):
+            rate = price, weight
+        price, weight = rate or (0, 1)
+        hopes.append((price, weight, window.high if price > 0 else window.low - sum(window.setups.values())))
+    return [None] * (len(jobs) - len(hopes)) + hopes[::-1]
