@@ -109,3 +109,13 @@ def test_a_large_bin_in_short_supply_goes_first():
     stock = [Machine(capacity=1), Machine(1, capacity=3)]
     result = hmsched.solve(Problem([Job(1, 5)], stock, objective="weighted-bins"))
     assert (result.status, result.value, result.schedule[0].machine) == ("optimal", 3 + 2 + 3, 1)
+
+
+@pytest.mark.parametrize(("count", "weight"), [(10**21, 1), (10**9, "0.70000000000000007"), (10**4, 10**40 + 1)])
+def test_a_cost_past_128_bits_with_a_small_rest(count, weight):
+    """Bins hold three or four jobs, and one job is over: the rest of the rounded LP is tiny, and has no plan."""
+    jobs = [Job(2, 4 * count + 1, weight=weight), Job(2, 4 * count)]
+    problem = Problem(jobs, [Machine(capacity=8, min_load=6)], objective="weighted-bins")
+    result = hmsched.solve(problem, gap="1/100", time_limit=20)
+    hmsched.verify(problem, result)
+    assert result.bound <= result.value <= result.bound * 101 / 100

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import Configuration
+from hmsched.engine.exact.lattice import dot
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import claim
 from hmsched.engine.weighted_bins.lagrangian import SCALE, Market, Tariff
@@ -68,6 +69,7 @@ def search(market: Market, tariff: Tariff, gains: Sequence[int], target: int) ->
     if kernel is None:
         return None
     bound = market.worth(tariff) - sum(gains)
+    ceiling = len(gains) * dot(line.weights, demand)  # No plan costs more, and a higher target may not fit 128 bits.
 
     def listed(depth: int, left: Sequence[int], slack: int, most: int) -> Steps[Listing | None]:
         values, listing = market.values(tariff, depth + 1), []
@@ -84,12 +86,12 @@ def search(market: Market, tariff: Tariff, gains: Sequence[int], target: int) ->
     room, work = market.table_bytes // 512, 0
     held, sizes, total = claim(), [0] * len(gains), 0
     mask_bytes = sum(count.bit_length() + 1 for count in demand) // 4
-    while not kernel.advance(parameters().position_slice, target * SCALE):
+    while not kernel.advance(parameters().position_slice, min(target, ceiling) * SCALE):
         if found := kernel.found():
             plan = dict(Counter(lists[depth][index] for depth, index in enumerate(found)))
             target = line.cost(plan) - 1
             yield plan
-        elif wanted := kernel.wanted(target * SCALE):
+        elif wanted := kernel.wanted(min(target, ceiling) * SCALE):
             depth, left, slack = wanted
             listing = None
             if due[depth] <= spent[depth] and due[depth] <= min(room, parameters().bins_a_position):
