@@ -15,7 +15,8 @@ from hmsched.engine import deciders
 from hmsched.engine.core.answers import Refuted
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.weighted_bins import position_lp
-from hmsched.engine.weighted_bins.lagrangian import Market
+from hmsched.engine.weighted_bins.lagrangian import Lagrangian, Multipliers
+from hmsched.engine.weighted_bins.position_search import search
 from hmsched.objectives.registry import objective_of
 
 
@@ -68,7 +69,7 @@ def test_a_coarse_grid_still_bounds_the_optimum():
     for seed in range(15):
         objective, context = objective_of(weighted(*draw(seed))), Context()
         lp = position_lp.PositionLP(
-            Market(objective.line, context.memory.table_bytes), next(objective.first_plans(context)), 3, context
+            Lagrangian(objective.line, context.memory.table_bytes), next(objective.first_plans(context)), 3, context
         )
         while context.finish(lp.improve()):
             pass
@@ -111,11 +112,19 @@ def test_a_large_bin_in_short_supply_goes_first():
     assert (result.status, result.value, result.schedule[0].machine) == ("optimal", 3 + 2 + 3, 1)
 
 
-@pytest.mark.parametrize(("count", "weight"), [(10**21, 1), (10**9, "0.70000000000000007"), (10**4, 10**40 + 1)])
+@pytest.mark.parametrize(("count", "weight"), [(10**21, 1), (10**9, "0.70000000000000007")])
 def test_a_cost_past_128_bits_with_a_small_rest(count, weight):
-    """Bins hold three or four jobs, and one job is over: the rest of the rounded LP is tiny, and has no plan."""
+    """Rounding the LP leaves one job over, which fills no bin, so its search gets the whole cost as its target."""
     jobs = [Job(2, 4 * count + 1, weight=weight), Job(2, 4 * count)]
     problem = Problem(jobs, [Machine(capacity=8, min_load=6)], objective="weighted-bins")
-    result = hmsched.solve(problem, gap="1/100", time_limit=20)
+    result = hmsched.solve(problem, time_limit=1)
     hmsched.verify(problem, result)
     assert result.bound <= result.value <= result.bound * 101 / 100
+
+
+@pytest.mark.parametrize("target", [2**108, 2**111, 10**400])
+def test_the_search_takes_a_target_of_any_size(target):
+    objective = objective_of(weighted([2, 3], [2, 1], [1, 5], 5))
+    ordered = objective.line
+    steps = search(Lagrangian(ordered, 2**20), Multipliers([0, 0], [0]), [0] * ordered.positions, target)
+    assert min(ordered.cost(plan) for plan in steps if plan) == 6 + 2 * 1

@@ -9,7 +9,8 @@ from hmsched.engine.core.answers import Refuted
 from hmsched.engine.core.program import MachineType, Program, Resource, Rules
 from hmsched.engine.exact.column_program import solve_over_columns
 from hmsched.engine.exact.lattice import dot
-from hmsched.engine.reductions.long_machines import balancing_kernel, decide_by_residues, restore
+from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
+from hmsched.engine.reductions.by_residues import decide_by_residues
 from hmsched.engine.runtime.context import Context
 
 finish = Context().finish

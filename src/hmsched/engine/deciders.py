@@ -29,7 +29,7 @@ def _is_long(program: Program) -> bool:
 def on_kernel(program: Program, decide: Decider) -> Steps[Answer]:
     """Decide the balancing kernel in place of the program, where there is one."""
     if _is_long(program):
-        from hmsched.engine.reductions.long_machines import balancing_kernel, restore
+        from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 
         if found := balancing_kernel(program):
             kernel, share = found
@@ -54,7 +54,7 @@ def by_completion(program: Program, context: Context) -> Steps[Answer]:
 def by_residues(program: Program, context: Context) -> Steps[Answer]:
     if not _is_long(program):
         return None
-    from hmsched.engine.reductions.long_machines import decide_by_residues
+    from hmsched.engine.reductions.by_residues import decide_by_residues
 
     return (yield from decide_by_residues(program, lambda relaxed: by_all_means(relaxed, context)))
 

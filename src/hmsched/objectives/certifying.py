@@ -41,7 +41,7 @@ def _proofs(program: Program, known: Proof, context: Context, search: bool) -> I
     if not search:
         return
     from hmsched.engine import deciders
-    from hmsched.engine.reductions.long_machines import has_one_window
+    from hmsched.engine.reductions.one_window import has_one_window
 
     if has_one_window(program):
         yield Pieces(())

@@ -15,7 +15,7 @@ from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.weighted_bins.encoding import as_program, decoded
-from hmsched.engine.weighted_bins.ordered_bins import Line, densest_first, poured_bound
+from hmsched.engine.weighted_bins.ordered_bins import OrderedBins, densest_first, fractional_bound
 from hmsched.model import Number
 from hmsched.model.numbers import normalised
 from hmsched.objectives.certificates import Certificate, Prover, written
@@ -34,9 +34,9 @@ class WeightedBins(Objective):
         machine_types = tuple(
             MachineType(instance.rules(type_index), count, True) for type_index, count in enumerate(stock)
         )
-        self.line = Line(Program(instance.demand, machine_types), weights)
+        self.line = OrderedBins(Program(instance.demand, machine_types), weights)
         self.ceiling = self.line.positions * sum(map(mul, weights, instance.demand))
-        self.floor = poured_bound(self.line)
+        self.floor = fractional_bound(self.line)
 
     def program(self, target: int) -> Program:
         return self.line.program if target >= self.ceiling else as_program(self.line, target)
@@ -70,9 +70,9 @@ class WeightedBins(Objective):
             yield from state.follow(self.ceiling, deciders.by_all_means(self.line.program, context))
         if state.plan is None or not state.open:
             return
-        from hmsched.engine.weighted_bins.position_tree import Tree
+        from hmsched.engine.weighted_bins.position_tree import BranchAndPrice
 
-        tree = Tree(self.line, state.plan, state.lower, context)
+        tree = BranchAndPrice(self.line, state.plan, state.lower, context)
         for plan in tree.run():
             state.offer(plan)
             state.refute(tree.lower - 1, None)

@@ -6,10 +6,11 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from hmsched.engine.core.program import MachineType, Program, Resource, Rules
-from hmsched.engine.reductions import long_machines
+from hmsched.engine.reductions.balancing_kernel import balancing_kernel as kernel_of
 from hmsched.model import Group, InputError, Job, JobCount, Problem
 from hmsched.model.checks import shown
 from hmsched.objectives.costs import in_units
+from hmsched.paper.level_plan import level_plan
 from hmsched.paper.methods.balancing import objection
 
 
@@ -39,7 +40,7 @@ def balancing_kernel(problem: Problem) -> BalancingKernel:
     Raises InputError unless the problem is makespan, maximin or envy on identical machines with no further rule.
     """
     program = _as_program(problem)
-    kernel, shared = long_machines.balancing_kernel(program) or (program, ())
+    kernel, shared = kernel_of(program) or (program, ())
     jobs = [Job(job.size, count, name=job.name) for job, count in zip(problem.jobs, kernel.demand, strict=True)]
     share = tuple(dict(shared).get(job, 0) for job in range(len(jobs)))
     return BalancingKernel(Problem(jobs, problem.machines, objective=problem.objective), share)
@@ -52,7 +53,7 @@ def balanced_schedule(problem: Problem) -> list[Group]:
     `balancing_kernel` does.
     """
     demand, ((rules, machines, *_),), *_ = _as_program(problem)
-    plan = long_machines.level_plan(rules.resources[0].weights, demand, machines)
+    plan = level_plan(rules.resources[0].weights, demand, machines)
     groups = [Group(copies, 0, tuple(JobCount(*entry) for entry in jobs)) for (_, jobs), copies in plan.items()]
     idle = machines - sum(plan.values())
     return [*groups, Group(idle, 0, ())] if idle else groups

@@ -1,4 +1,4 @@
-"""Which programs are plain, and the bounds that refute them without a search."""
+"""Bounds for classical bin packing: programs whose only rule is one capacity (`Program.one_capacity`)."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from hmsched.native import _one_capacity
 
 
 def refute_without_sizes(program: Program) -> Refuted | None:
-    """Refute a plain program that lacks a budget, or a machine that can run anything."""
+    """The trivial cases: a negative budget or capacity, or jobs but no machine."""
     machine = program.machine_types[0]
     capacity = machine.rules.resources[0].high
     if program.budget < 0:
@@ -22,7 +22,7 @@ def refute_without_sizes(program: Program) -> Refuted | None:
 
 
 def refute_by_counting(program: Program) -> Refuted | None:
-    """Refute a plain program by a dual feasible function. Counts may have any length."""
+    """Refute the program by a dual feasible function. Counts may have any length."""
     machine = program.machine_types[0]
     resource = machine.rules.resources[0]
     if refuted := refute_without_sizes(program):

@@ -18,21 +18,21 @@ def pooled_limits(program: Program, resource: int) -> list[int]:
     return pooled
 
 
-class Shed(NamedTuple):
-    """The cheapest way to keep the pooled limits."""
+class Rejection(NamedTuple):
+    """The cheapest fractions of jobs to leave out, so that the rest keep the pooled limits."""
 
     weights: list[int]
     """For each job, the weight left out."""
     rates: list[int]
-    """For each job, the highest penalty per weight, over `scale`, that was paid to keep its limit."""
+    """For each job, the dual price of its limit: the highest penalty per weight paid to keep it, times `scale`."""
     scale: int
 
 
-def shed(program: Program, resource: int, limits: list[int]) -> Shed:
-    """Whenever a limit is passed, leave out the weight so far that costs least."""
+def cheapest_rejection(program: Program, resource: int, limits: list[int]) -> Rejection:
+    """Go through the jobs by date. Whenever a limit is passed, leave out the earlier weight that costs least."""
     weights = program.machine_types[0].rules.resources[resource].weights
     kept = [w * n for w, n in zip(weights, program.demand, strict=True)]
-    result = Shed([0] * len(kept), [0] * len(kept), 1024 * sum(kept) + 1)
+    result = Rejection([0] * len(kept), [0] * len(kept), 1024 * sum(kept) + 1)
     cheapest: list[tuple[int, int]] = []
     load = 0
     for job, penalty in enumerate(program.penalties):

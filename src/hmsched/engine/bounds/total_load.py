@@ -11,10 +11,11 @@ from itertools import accumulate
 from math import gcd
 from operator import mul
 
-from hmsched.engine.bounds.pooled import pooled_limits, shed
+from hmsched.engine.bounds.pooled import cheapest_rejection, pooled_limits
 from hmsched.engine.core.answers import Refuted
 from hmsched.engine.core.program import NO_CLASS, Program, Resource
 from hmsched.engine.core.proofs import Prices, Totals
+from hmsched.engine.exact.lattice import dot
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint
 
@@ -26,12 +27,8 @@ def refute_by_totals(program: Program) -> Refuted | None:
     return None
 
 
-def _dot(a: Sequence[int], b: Sequence[int]) -> int:
-    return sum(map(mul, a, b))
-
-
 class _Ranking:
-    """Jobs from the heaviest down, addressed by rank without being listed."""
+    """Jobs from the heaviest down, addressed by rank through prefix sums, since counts may be huge."""
 
     def __init__(self, weights: Sequence[int], counts: Sequence[int]) -> None:
         self.jobs = sorted([j for j, n in enumerate(counts) if n and weights[j]], key=weights.__getitem__, reverse=True)
@@ -73,12 +70,8 @@ class _Totals:
     def proofs(self) -> Iterator[Prices | Totals]:
         """Each test relies on the earlier ones having found nothing."""
         program = self.program
-        if program.budget < 0 or any(
-            max(r.low, 0) > r.high
-            for machine in self.machine_types
-            if not machine.optional
-            for r in machine.rules.resources
-        ):
+        required = [r for machine in self.machine_types if not machine.optional for r in machine.rules.resources]
+        if program.budget < 0 or any(max(r.low, 0) > r.high for r in required):
             yield Prices([0] * len(program.demand), 1)
         yield from self._misfits()
         resources = list(zip(*(machine.rules.resources for machine in self.machine_types), strict=True))
@@ -116,20 +109,18 @@ class _Totals:
             yield Prices(self._on_needed([int(job in misfits) for job in range(len(demand))]))
         elif misfits:
             values = [(p or 0) if job in misfits else 0 for job, p in enumerate(penalties)]
-            if _dot(values, demand) > self.program.budget:
+            if dot(values, demand) > self.program.budget:
                 yield Prices(values, 1)
 
     def _beyond_supply(self, values: Sequence[int], gains: Sequence[int]) -> Iterator[Prices]:
-        """The needed jobs are worth more than the machines within stock and budget hold, at `gains` each."""
-        worth = _dot(values, self.needed)
-        if worth > _dot(gains, self.usable):
+        """Refute if the needed jobs are worth more than stock or budget can hold, at `gains[type]` a machine."""
+        worth = dot(values, self.needed)
+        if worth > dot(gains, self.usable):
             yield Prices(self._on_needed(values))
-        offers = [
-            (machine.cost, gain, n) for machine, gain, n in zip(self.machine_types, gains, self.usable, strict=True)
-        ]
+        offers = [(k.cost, gain, n) for k, gain, n in zip(self.machine_types, gains, self.usable, strict=True)]
         if len(offers) < 2:
             return
-        # Each machine type's cost for its gain is tried as the price. Only the machine types that are cheaper then gain anything.
+        # Try each type's cost per gain as the exchange rate. Only types with a better rate then make a profit.
         finest = max(cost for cost, _, _ in offers) ** 2
         offers.sort(key=lambda offer: (offer[0] > 0, -(offer[1] * finest // (offer[0] or 1))))
         gained = spent = 0
@@ -166,14 +157,13 @@ class _Totals:
             pivot = min(pivot, high // share) if share else pivot
             value = (share + 1) * pivot - high
             values = self._on_needed([value - max(pivot - w, 0) if w else 0 for w in weights])
-            if value > 0 and _dot(values, self.needed) > machines * share * value:
+            if value > 0 and dot(values, self.needed) > machines * share * value:
                 yield Prices(values)
 
     def _too_light(self, windows: Sequence[Resource]) -> Iterator[Prices]:
         demand, weights, setups = self.program.demand, windows[0].weights, windows[0].setups
-        wants = [
-            (r.low, k.count) for k, r in zip(self.machine_types, windows, strict=True) if r.low > 0 and not k.optional
-        ]
+        pairs = zip(self.machine_types, windows, strict=True)
+        wants = [(r.low, machine.count) for machine, r in pairs if r.low > 0 and not machine.optional]
         if setups and wants:
             # A class's setup counts at most once a job and at most once a machine: take the lesser.
             machines = sum(count for _, count in wants)
@@ -188,7 +178,7 @@ class _Totals:
         wants = [(-(-low // unit) * unit, count) for low, count in wants]
         cap, low, machines = max(wants)[0], min(wants)[0], sum(count for _, count in wants)
         weights = [w if w < cap else cap for w in weights]
-        if _dot(weights, demand) < sum(low * count for low, count in wants):
+        if dot(weights, demand) < sum(low * count for low, count in wants):
             yield Prices([-w for w in weights])
 
         # The heaviest jobs cover at most a machine each, and every other machine takes `fewest` of the rest.
@@ -208,7 +198,7 @@ class _Totals:
             pivot = max(ranking.weights[ranking.position(sparse)], -(-low // (share + 1)))
             value = low - share * pivot
             values = [-value - max(w - pivot, 0) if w else 0 for w in weights]
-            if value > 0 and -_dot(values, demand) < machines * (share + 1) * value:
+            if value > 0 and -dot(values, demand) < machines * (share + 1) * value:
                 yield Prices(values)
 
     def _too_late(self, resource: int) -> Iterator[Prices]:
@@ -219,14 +209,14 @@ class _Totals:
                 yield Prices(self._on_needed([w if job <= last else 0 for job, w in enumerate(weights)]))
         if program.penalties:
             # Time up to a job's limit is worth the highest rate paid at that limit or a later one.
-            _, paid, scale = shed(program, resource, limits)
+            _, paid, scale = cheapest_rejection(program, resource, limits)
             rates = [*accumulate(reversed(paid), max)][::-1]
             values = [
                 rate * w if p is None else min(rate * w, scale * p)
                 for rate, w, p in zip(rates, weights, program.penalties, strict=True)
             ]
-            held = _dot(rates, limits) - _dot(rates[1:], limits)
-            if _dot(values, program.demand) - held > scale * program.budget:
+            held = dot(rates, limits) - dot(rates[1:], limits)
+            if dot(values, program.demand) - held > scale * program.budget:
                 yield Prices(values, scale)
 
     def _by_class(self, amounts: Sequence[int], classes: int) -> list[int]:
@@ -241,7 +231,7 @@ class _Totals:
         count = max((len(windows[0].setups) for windows in resources), default=0)
         if not count:
             return
-        # For each class, the measure by which it spreads furthest: its total, what one machine holds, the weights.
+        # For each class, the resource that forces it onto the most machines: (its total, one machine's room, weights).
         ones: Sequence[int] = [1] * len(self.needed)
         spreads = [(n, n or 1, ones) for n in self._by_class(self.needed, count)]
         for windows in resources:
@@ -259,11 +249,11 @@ class _Totals:
                 for job, (w, c) in enumerate(zip(r.weights, self.classes, strict=True))
             ]
             yield from self._beyond_supply(values, [scale * max(window.high, 0) for window in windows])
-        # Whole machines for each class give more, but prices cannot say that.
+        # Rounding each class's machines up is stronger, but is no longer a proof by prices.
         fewest = [-(-total // room) for total, room, _ in spreads]
         for windows in with_setups:
             r = windows[0]
             unit = gcd(*r.weights, *r.setups) or 1
             highs = [max(window.high, 0) // unit * unit for window in windows]
-            if _dot(r.weights, self.needed) + _dot(r.setups, fewest) > _dot(highs, self.usable):
+            if dot(r.weights, self.needed) + dot(r.setups, fewest) > dot(highs, self.usable):
                 yield Totals()

@@ -17,7 +17,7 @@ from hmsched.engine.runtime.context import checkpoint, claim
 
 
 def solve_over_columns(program: Program, columns: Sequence[tuple[int, Configuration]]) -> Steps[Plan | None]:
-    """A plan that uses only these (machine type, configuration) pairs, all taken as allowed. None proves that there is none."""
+    """A plan of only these (machine type, configuration) pairs, all taken as allowed. None proves there is none."""
     keys = [key for key in dict.fromkeys(columns) if key[1]]
     values = yield from _Equations(program, keys).solve()
     if values is None:

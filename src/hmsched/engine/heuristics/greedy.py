@@ -7,9 +7,9 @@ from heapq import heapify, heappop, heappush
 from itertools import count as counter
 from operator import lt, mul
 
-from hmsched.engine.bounds.pooled import pooled_limits, shed
+from hmsched.engine.bounds.pooled import cheapest_rejection, pooled_limits
 from hmsched.engine.core.program import Plan, Program, checked, merged
-from hmsched.engine.heuristics.machine_groups import Check, Filler, Group, plan_of
+from hmsched.engine.heuristics.machine_groups import Check, Group, Packer, plan_of
 from hmsched.engine.parameters import parameters
 
 
@@ -25,12 +25,12 @@ def first_plan(
     left = list(program.demand)
     groups: list[Group] = []
     if any(left) and any(machine.count for machine in program.machine_types):
-        filler = Filler(program, check)
+        packer = Packer(program, check)
         if spread:
-            groups = _spread(program, filler, left, speeds or [1] * len(program.machine_types), dimensions)
+            groups = _spread(program, packer, left, speeds or [1] * len(program.machine_types), dimensions)
         if not spread or not _is_done(program, left):
             left = list(program.demand)
-            groups = _pack(program, filler, left, _wanted(program))
+            groups = _pack(program, packer, left, _wanted(program))
     if not _is_done(program, left):
         return None
     plan = plan_of(groups, check)
@@ -44,42 +44,37 @@ def _is_done(program: Program, left: Sequence[int]) -> bool:
 
 
 def _wanted(program: Program) -> list[int]:
-    """The demand without the jobs that even pooled machines would leave out."""
+    """The demand without the jobs that would be left out even if all machines were pooled into one."""
     wanted = list(program.demand)
     for index, r in enumerate(program.machine_types[0].rules.resources if program.penalties else ()):
-        limits = pooled_limits(
-            program._replace(machine_types=tuple(k._replace(cost=0) for k in program.machine_types)), index
-        )
-        cuts = shed(program._replace(demand=wanted), index, limits).weights
+        free = tuple(machine._replace(cost=0) for machine in program.machine_types)
+        limits = pooled_limits(program._replace(machine_types=free), index)
+        cuts = cheapest_rejection(program._replace(demand=wanted), index, limits).weights
         wanted = [n - cut // w if cut else n for n, cut, w in zip(wanted, cuts, r.weights, strict=True)]
     return wanted
 
 
 def _pack(
-    program: Program, filler: Filler, left: list[int], wanted: Sequence[int], spares: Sequence[Sequence[int]] = ()
+    program: Program, packer: Packer, left: list[int], wanted: Sequence[int], spares: Sequence[Sequence[int]] = ()
 ) -> list[Group]:
-    """Best fit decreasing. It takes up to `wanted` out of `left`, and keeps each machine type's `spares` of room free."""
-    types, resources = program.machine_types, filler.resources[0]
+    """Best fit decreasing. Moves up to `wanted` jobs out of `left`, and leaves `spares[type]` room on a machine."""
+    types, resources = program.machine_types, packer.resources[0]
     spares = spares or [()] * len(types)
-    sizes = resources[0].weights
-    if len(resources) > 1:
-        highs = [max(1, *[r.high for r in windows]) for windows in zip(*filler.resources, strict=True)]
-        scales = [(max(highs) << 10) // high for high in highs]
-        sizes = [sum(map(mul, weights, scales)) for weights in filler.weights]
-    order = filler.order([job for job, n in enumerate(wanted) if n], sizes, by_class=True)
-    if program.penalties and not filler.dated:
+    sizes = packer.combined_sizes() if len(resources) > 1 else resources[0].weights
+    order = packer.order([job for job, n in enumerate(wanted) if n], sizes, by_class=True)
+    if program.penalties and not packer.dated:
         order.sort(key=lambda job: program.penalties[job] is not None)
     lightest = [min([r.weights[job] for job in order], default=0) for r in resources]
 
-    stock = [filler.idle(k, machine.count) for k, machine in enumerate(types) if machine.count]
+    stock = [packer.idle(k, machine.count) for k, machine in enumerate(types) if machine.count]
     if len(stock) > 1:
         scale = max(group[2][0] for group in stock) ** 2
         stock.sort(key=lambda group: (types[group[1]].cost * scale // max(group[2][0], 1), -group[2][0]))
-    # As jobs get smaller, groups pass from `waiting` to the top of `ready`, which so stays sorted by room.
+    # `waiting` groups lack room for the current job. As jobs get smaller they move to `ready`, the tightest on top.
     ready: list[Group] = []
     waiting: list[tuple[int, int, Group]] = []
     full: list[Group] = []
-    serial = counter()
+    serial, patience = counter(), parameters().best_fit_refusals
 
     def shelve(group: Group) -> None:
         rooms, spare = group[2], spares[group[1]]
@@ -88,27 +83,25 @@ def _pack(
         else:
             heappush(waiting, ((spare[0] if spare else 0) - rooms[0], next(serial), group))
 
-    for job in checked(order, filler.check):
+    for job in checked(order, packer.check):
         n, weight = wanted[job], resources[0].weights[job]
         while waiting and -waiting[0][0] >= weight:
             ready.append(heappop(waiting)[2])
         refused: list[Group] = []
         source = 0
         while n:
-            fresh = source < len(stock) and (not ready or len(refused) >= parameters().best_fit_refusals)
+            fresh = source < len(stock) and (not ready or len(refused) >= patience)
             if fresh:
                 group = stock[source]
-            elif ready and (
-                len(refused) < parameters().best_fit_refusals or not program.penalties or program.penalties[job] is None
-            ):
+            elif ready and (len(refused) < patience or not program.penalties or program.penalties[job] is None):
                 group = ready.pop()
             else:
                 break
-            each = filler.fit(group, job, n, spares[group[1]]) if group[0] else 0
+            each = packer.fit(group, job, n, spares[group[1]]) if group[0] else 0
             if each:
                 machines = min(group[0], n // each)
                 n -= machines * each
-                shelve(filler.add(group, machines, job, each))
+                shelve(packer.add(group, machines, job, each))
                 if fresh:
                     stock[source] = (group[0] - machines, *group[1:])
                 elif machines < group[0]:
@@ -141,32 +134,32 @@ def _downsized(program: Program, plan: Plan) -> Plan:
     return merged(parts)
 
 
-def _spread(program: Program, filler: Filler, left: list[int], speeds: Sequence[int], dimensions: int) -> list[Group]:
+def _spread(program: Program, packer: Packer, left: list[int], speeds: Sequence[int], dimensions: int) -> list[Group]:
     """Give each job to the machine that is furthest below its share of the load."""
-    types, resources = program.machine_types, filler.resources[0]
+    types, resources = program.machine_types, packer.resources[0]
     speed = sum([machine.count * s for machine, s in zip(types, speeds, strict=True)])
     totals = [sum(map(mul, r.weights, left)) + sum(r.setups) for r in resources[:dimensions]]
     # The room that a machine of each type has left when it carries exactly its share.
     spares = [
         [r.high - total * s // speed for r, total in zip(windows, totals, strict=False)]
-        for windows, s in zip(filler.resources, speeds, strict=True)
+        for windows, s in zip(packer.resources, speeds, strict=True)
     ]
     jobs, machines = sum(left), sum([machine.count for machine in types])
     long = jobs > 32 * len(left) + 256 and jobs > 16 * machines
-    if not filler.dated and (filler.classes or (long and (filler.plain or len(left) > parameters().spread_types))):
+    if not packer.dated and (packer.classes or (long and (packer.one_limit or len(left) > parameters().spread_types))):
         # Filling up to the share first puts few types, and few classes, on each machine.
         padding = [0] * (len(resources) - dimensions)
-        groups = _pack(program, filler, left, left[:], [[max(s, 0) for s in spare] + padding for spare in spares])
+        groups = _pack(program, packer, left, left[:], [[max(s, 0) for s in spare] + padding for spare in spares])
     else:
-        groups = [filler.idle(k, machine.count) for k, machine in enumerate(types) if machine.count]
-    sizes = resources[0].weights if dimensions == 1 else [sum(w[:dimensions]) for w in filler.weights]
-    return _level(filler, groups, left, sizes, [sum(spare) for spare in spares], dimensions)
+        groups = [packer.idle(k, machine.count) for k, machine in enumerate(types) if machine.count]
+    sizes = resources[0].weights if dimensions == 1 else [sum(w[:dimensions]) for w in packer.weights]
+    return _level(packer, groups, left, sizes, [sum(spare) for spare in spares], dimensions)
 
 
 def _level(
-    filler: Filler, groups: list[Group], left: list[int], sizes: Sequence[int], spares: Sequence[int], dimensions: int
+    packer: Packer, groups: list[Group], left: list[int], sizes: Sequence[int], spares: Sequence[int], dimensions: int
 ) -> list[Group]:
-    """Pour the jobs in `left` onto the lowest groups. A group's level is its load above its share."""
+    """Largest job first, each onto the group with the lowest level. A group's level is its load above its share."""
     serial = counter()
     heap = [(spares[group[1]] - sum(group[2][:dimensions]), next(serial), group) for group in groups]
     heapify(heap)
@@ -174,12 +167,12 @@ def _level(
     def pour(level: int, group: Group, machines: int, job: int, each: int) -> int:
         if machines < group[0]:
             heappush(heap, (level, next(serial), (group[0] - machines, *group[1:])))
-        group = filler.add(group, machines, job, each)
+        group = packer.add(group, machines, job, each)
         room = group[2][0] if dimensions == 1 else sum(group[2][:dimensions])
         heappush(heap, (spares[group[1]] - room, next(serial), group))
         return machines * each
 
-    for job in checked(filler.order([job for job, n in enumerate(left) if n], sizes, by_class=False), filler.check):
+    for job in checked(packer.order([job for job, n in enumerate(left) if n], sizes, by_class=False), packer.check):
         n, size = left[job], sizes[job]
         refused = []
         steps = 0
@@ -191,7 +184,7 @@ def _level(
                 lowest = []
                 while heap and heap[0][0] * machines - volume <= n * size:
                     entry = heappop(heap)
-                    if filler.fit(entry[2], job, 1):
+                    if packer.fit(entry[2], job, 1):
                         lowest.append(entry)
                         machines += entry[2][0]
                         volume += entry[2][0] * entry[0]
@@ -199,17 +192,17 @@ def _level(
                         refused.append(entry)
                 surface = (volume + n * size) // (machines or 1)
                 for level, number, group in lowest:
-                    if each := filler.fit(group, job, (surface - level) // size):
+                    if each := packer.fit(group, job, (surface - level) // size):
                         n -= pour(level, group, group[0], job, each)
                     else:
                         heappush(heap, (level, number, group))
                 continue
             level, _, group = entry = heappop(heap)
-            if each := filler.fit(group, job, 1 if size else -(-n // group[0])):
+            if each := packer.fit(group, job, 1 if size else -(-n // group[0])):
                 n -= pour(level, group, group[0] if n >= group[0] * each else n // each, job, each)
             else:
                 refused.append(entry)
-                if filler.plain and len(spares) == 1:
+                if packer.one_limit and len(spares) == 1:
                     break  # The lowest machine has the most room.
         left[job] = n
         for entry in refused:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from operator import sub
+from operator import mul, sub
 from typing import Any
 
 from hmsched.engine.core.program import NO_CLASS, Plan, Program, checked
@@ -12,13 +12,13 @@ Jobs = tuple[int, int, Any] | None
 """A linked list (job, count, earlier jobs), so that the parts of a split group share their past."""
 
 Group = tuple[int, int, tuple[int, ...], int, Jobs]
-"""(machines, machine type, room under each resource's `high`, a bit for each class present, jobs). A plain tuple for speed."""
+"""(machines, machine type, room left in each resource, a bit for each class present, jobs). Unnamed, for speed."""
 
 Check = Callable[[], object]
 
 
-class Filler:
-    """Puts jobs on groups. Where there are dates, each group must get its jobs in `order`."""
+class Packer:
+    """Puts jobs on groups. Where there are dates, a group must get its jobs in the sequence that `order` gives."""
 
     def __init__(self, program: Program, check: Check = lambda: None) -> None:
         self.check = check
@@ -27,11 +27,16 @@ class Filler:
         self.weights = list(zip(*[r.weights for r in rules.resources], strict=True))
         self.classes = rules.classes
         self.setups = [r.setups for r in rules.resources]
-        self.dates = [
-            [(index, r.high, r.limits) for index, r in enumerate(resources) if r.limits] for resources in self.resources
-        ]
+        self.dates = [[(i, r.high, r.limits) for i, r in enumerate(own) if r.limits] for own in self.resources]
         self.dated = any(self.dates)
-        self.plain = len(rules.resources) == 1 and not self.classes and not self.dated
+        self.one_limit = len(rules.resources) == 1 and not self.classes and not self.dated
+        """Whether a single capacity is the only rule, which has a fast path."""
+
+    def combined_sizes(self) -> list[int]:
+        """One size for each job: the sum of its shares of all resources, in fixed point."""
+        highs = [max(1, *[r.high for r in windows]) for windows in zip(*self.resources, strict=True)]
+        scales = [(max(highs) << 10) // high for high in highs]
+        return [sum(map(mul, weights, scales)) for weights in self.weights]
 
     def idle(self, machine: int, machines: int) -> Group:
         return machines, machine, tuple([r.high for r in self.resources[machine]]), 0, None
@@ -55,7 +60,7 @@ class Filler:
 
     def fit(self, group: Group, job: int, most: int, spare: Sequence[int] = ()) -> int:
         """How many copies of the job, up to `most`, fit on each machine and leave `spare` room in each resource."""
-        if self.plain:
+        if self.one_limit:
             room, weight = group[2][0] - spare[0] if spare else group[2][0], self.weights[job][0]
             return most if room >= weight * most else room // weight if room > 0 else 0
         rooms = self._set_up(group, job)[0] if self.classes else group[2]
@@ -73,7 +78,7 @@ class Filler:
     def add(self, group: Group, machines: int, job: int, count: int) -> Group:
         """Some of the group's machines, with `count` more of the job on each."""
         _, machine, rooms, present, jobs = group
-        if self.plain:
+        if self.one_limit:
             rooms = (rooms[0] - self.weights[job][0] * count,)
         else:
             if self.classes:

@@ -10,9 +10,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hmsched.engine.core.program import NO_CLASS, MachineType, Plan, Program, Resource, Rules, merged
+from hmsched.engine.exact.lattice import dot
+from hmsched.engine.reductions.one_window import joined
 
 
 class Covering(NamedTuple):
+    """`program` is `original` with the surplus jobs left out for free."""
+
     original: Program
     program: Program
     origins: Sequence[int]
@@ -26,11 +30,8 @@ class Covering(NamedTuple):
             if left:
                 hosts = (c for c in restored if classes and classes[job] in {classes[other] for other, _ in c[1]})
                 machine, configuration = host = next(hosts, next(iter(restored)))
-                counts = dict(configuration)
-                counts[job] = counts.get(job, 0) + left
-                restored = merged(
-                    [restored | {host: restored[host] - 1}, {(machine, tuple(sorted(counts.items()))): 1}]
-                )
+                fuller = machine, joined(configuration, ((job, left),))
+                restored = merged([restored | {host: restored[host] - 1}, {fuller: 1}])
         return restored
 
     def _renamed(self, counts: dict[int, int]) -> tuple[tuple[int, int], ...]:
@@ -50,7 +51,7 @@ def as_covering(program: Program) -> Covering | None:
     dated, class_slots = [False] * len(demand), False
     for machine in types:
         for resource in machine.rules.resources:
-            total = sum(weight * count for weight, count in zip(resource.weights, demand, strict=True))
+            total = dot(resource.weights, demand)
             if resource.high < total + sum(resource.setups):
                 if total:
                     return None
@@ -74,7 +75,7 @@ def as_covering(program: Program) -> Covering | None:
 
 
 def _bounded(rules: Rules, origins: Sequence[int], counts: Sequence[int], penalties: Sequence[int | None]) -> Rules:
-    """The rules on the new jobs, with a `high` that no machine passes once it has shed all that it can spare."""
+    """The rules on the new jobs, with a `high` that no machine passes once every job that it can spare is left out."""
     resources = [
         r._replace(weights=[r.weights[j] for j in origins], limits=[r.limits[j] for j in origins] if r.limits else ())
         for r in rules.resources
@@ -82,12 +83,12 @@ def _bounded(rules: Rules, origins: Sequence[int], counts: Sequence[int], penalt
 
     def highest(resource: Resource) -> int:
         weights = resource.weights
-        total = sum(weight * count for weight, count in zip(weights, counts, strict=True))
+        total = dot(weights, counts)
         fixed = [job for job, penalty in enumerate(penalties) if penalty is None]
         due = [job for job in fixed if resource.limits and resource.limits[job] < total]
         load = max((resource.limits[job] for job in due), default=0) + sum(resource.setups)
         load += sum(weights[job] * counts[job] for job in set(fixed).difference(due))
-        # Each job that stays is needed for some `low`, so in that resource the needed jobs weigh little more than it.
+        # Any other job stays only to reach some `low`, and such jobs pass that `low` by less than one job.
         for other in resources:
             if other.low > 0:
                 needed = other.low + max(other.weights) - 1
@@ -106,18 +107,9 @@ def tightened(program: Program) -> Program:
         return program
     spare = []
     for resources in zip(*(machine.rules.resources for machine in types), strict=True):
-        total = sum(weight * count for weight, count in zip(resources[0].weights, program.demand, strict=True))
-        owed = [
-            0 if machine.optional else max(r.low - sum(r.setups), 0)
-            for machine, r in zip(types, resources, strict=True)
-        ]
-        left = (
-            total
-            - sum(machine.count * low for machine, low in zip(types, owed, strict=True))
-            + sum(resources[0].setups)
-        )
+        owed = [0 if k.optional else max(r.low - sum(r.setups), 0) for k, r in zip(types, resources, strict=True)]
+        total = dot(resources[0].weights, program.demand) + sum(resources[0].setups)
+        left = total - dot(owed, [machine.count for machine in types])
         spare.append([r._replace(high=min(r.high, left + low)) for r, low in zip(resources, owed, strict=True)])
     rules = (machine.rules._replace(resources=r) for machine, r in zip(types, zip(*spare, strict=True), strict=True))
-    return program._replace(
-        machine_types=tuple(machine._replace(rules=r) for machine, r in zip(types, rules, strict=True))
-    )
+    return program._replace(machine_types=tuple(k._replace(rules=r) for k, r in zip(types, rules, strict=True)))

@@ -1,20 +1,21 @@
-"""A line of bins at a target cost, as a plain program. It grows with the square of the positions."""
+"""Weighted bins at a target cost as an ordinary `Program`, whose size grows with the square of the positions."""
 
 from __future__ import annotations
 
 from hmsched.engine.core.program import NO_CLASS, MachineType, Plan, Program, Resource, Rules, merged
-from hmsched.engine.weighted_bins.ordered_bins import Line
+from hmsched.engine.weighted_bins.ordered_bins import OrderedBins
 
 
-def as_program(line: Line, target: int) -> Program:
-    """A machine for each position, of one of the line's machine types or empty, and three sorts of extra jobs.
+def as_program(ordered: OrderedBins, target: int) -> Program:
+    """One optional machine for each pair of a position and a bin type (or "empty"), tied together by dummy jobs.
 
-    Credits fill what each position's cost leaves of the target, and there are so many that the costs add up to at most
-    the target. A ticket for each position lets one machine stand there, and a ticket for each bin counts the stock.
+    A dummy for each position lets exactly one machine stand there, and one for each bin in stock counts the stock.
+    Slack dummies fill each machine's own cost up to the target. There are (positions - 1) * target of them, so they
+    fit only if the costs add up to at most the target.
     """
-    jobs, types, positions = len(line.weights), line.program.machine_types, line.positions
-    tickets = [1] * positions + [machine.count for machine in types]
-    padding = [0] * (1 + len(tickets))
+    jobs, types, positions = len(ordered.weights), ordered.program.machine_types, ordered.positions
+    tokens = [1] * positions + [machine.count for machine in types]
+    padding = [0] * (1 + len(tokens))
     machines = []
     for position in range(positions):
         for index, machine in enumerate((*types, types[0])):
@@ -29,22 +30,22 @@ def as_program(line: Line, target: int) -> Program:
                 )
                 for r in machine.rules.resources
             ]
-            resources.append(Resource([1] * jobs + padding, 0, 0 if empty else sum(line.program.demand)))
+            resources.append(Resource([1] * jobs + padding, 0, 0 if empty else sum(ordered.program.demand)))
             for other in range(positions):
-                costs = [(other + 1) * weight for weight in line.weights] + [1] + padding[1:]
+                costs = [(other + 1) * weight for weight in ordered.weights] + [1] + padding[1:]
                 resources.append(Resource(costs, 0, target if other == position else target * positions))
-            for ticket in range(len(tickets)):
-                own = int(ticket in (position, positions + index))
-                resources.append(Resource([0] * (jobs + 1) + [int(t == ticket) for t in range(len(tickets))], own, own))
+            for token in range(len(tokens)):
+                own = int(token in (position, positions + index))
+                resources.append(Resource([0] * (jobs + 1) + [int(t == token) for t in range(len(tokens))], own, own))
             classes = [*machine.rules.classes, *[NO_CLASS] * len(padding)] if machine.rules.classes else ()
             machines.append(MachineType(Rules(tuple(resources), classes), 1, True))
-    demand = [*line.program.demand, (positions - 1) * max(target, 0), *tickets]
+    demand = [*ordered.program.demand, (positions - 1) * max(target, 0), *tokens]
     return Program(demand, tuple(machines), 0, [None] * (jobs + 1 + positions) + [0] * len(types))
 
 
-def decoded(line: Line, plan: Plan) -> Plan:
-    """The line's plan within a plan of `as_program`. A plan of the line itself stays as it is."""
-    jobs, types = len(line.weights), len(line.program.machine_types)
+def decoded(ordered: OrderedBins, plan: Plan) -> Plan:
+    """A plan of `as_program` without its dummy jobs. A plan that has none stays as it is."""
+    jobs, types = len(ordered.weights), len(ordered.program.machine_types)
     return merged(
         {(machine % (types + 1) % types, tuple(entry for entry in configuration if entry[0] < jobs)): copies}
         for (machine, configuration), copies in plan.items()

@@ -1,19 +1,19 @@
-"""A line of bins, with the bound and the greedy plan that need only the counts."""
+"""The weighted-bins problem, with a lower bound and a greedy plan that are quick at any counts."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from operator import mul
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import Configuration, Plan, Program, merged
-from hmsched.engine.heuristics.machine_groups import Filler, plan_of
+from hmsched.engine.exact.lattice import dot
+from hmsched.engine.heuristics.machine_groups import Packer, plan_of
 from hmsched.engine.runtime.context import checkpoint
 
 
-class Line(NamedTuple):
-    """A program of optional machine types without costs, and each job's weight. A plan's bins stand heaviest first."""
+class OrderedBins(NamedTuple):
+    """Bins as optional machines without costs, and each job's weight. A plan's bins take positions heaviest first."""
 
     program: Program
     weights: Sequence[int]
@@ -43,51 +43,51 @@ class Line(NamedTuple):
         return cost
 
 
-def poured_bound(line: Line) -> int:
+def fractional_bound(ordered: OrderedBins) -> int:
     """The cost if jobs could be split between bins and only one resource counted: the densest then go first."""
-    demand, types = line.program.demand, line.program.machine_types
-    best = total = sum(map(mul, line.weights, demand))
+    demand, types = ordered.program.demand, ordered.program.machine_types
+    best = total = dot(ordered.weights, demand)
     for windows in zip(*[machine.rules.resources for machine in types], strict=True):
         room, sizes = max(1, *[window.high for window in windows]), windows[0].weights
         scale = max(sizes, default=0) ** 2  # tells any two densities apart
-        jobs = sorted((j for j, size in enumerate(sizes) if size), key=lambda j: -(line.weights[j] * scale // sizes[j]))
+        jobs = sorted(
+            (j for j, size in enumerate(sizes) if size), key=lambda j: -(ordered.weights[j] * scale // sizes[j])
+        )
         cost, load, before = total, 0, 0
         for job in jobs:
             load += sizes[job] * demand[job]
             full, rest = divmod(load, room)
-            delay = room * full * (full - 1) // 2 + rest * full  # the bins that each unit of load passes, in sum
-            cost += line.weights[job] * (delay - before) // sizes[job]
+            delay = room * full * (full - 1) // 2 + rest * full  # position - 1, summed over the units of load
+            cost += ordered.weights[job] * (delay - before) // sizes[job]
             before = delay
         best = max(best, cost)
     return best
 
 
-def densest_first(line: Line, start: Plan) -> Steps[Plan | None]:
+def densest_first(ordered: OrderedBins, start: Plan) -> Steps[Plan | None]:
     """Complete a plan: fill a bin with the most weight for its room, and repeat that bin while its jobs last."""
-    program = line.program.after(start)
+    program = ordered.program.after(start)
     left, stock = list(program.demand), [machine.count for machine in program.machine_types]
     if min(left, default=0) < 0 or min(stock) < 0:
         return None
-    filler = Filler(program)
-    highs = [max(1, *[r.high for r in windows]) for windows in zip(*filler.resources, strict=True)]
-    scales = [(max(highs) << 10) // high for high in highs]
-    sizes = [sum(map(mul, weights, scales)) + 1 for weights in filler.weights]
+    packer = Packer(program)
+    sizes = [size + 1 for size in packer.combined_sizes()]
     scale = max(sizes, default=0) ** 2
-    densities = [weight * scale // size for weight, size in zip(line.weights, sizes, strict=True)]
-    order = filler.order(range(len(left)), densities, by_class=False)
+    densities = [weight * scale // size for weight, size in zip(ordered.weights, sizes, strict=True)]
+    order = packer.order(range(len(left)), densities, by_class=False)
     parts = [start]
     while order := [job for job in order if left[job]]:
         filled: Plan = {}
         for machine in (machine for machine, count in enumerate(stock) if count):
             checkpoint()
-            group = filler.idle(machine, 1)
+            group = packer.idle(machine, 1)
             for job in order:
-                if count := filler.fit(group, job, left[job]):
-                    group = filler.add(group, 1, job, count)
+                if count := packer.fit(group, job, left[job]):
+                    group = packer.add(group, 1, job, count)
             filled |= plan_of([group])
         if not filled:
             return None
-        (machine, configuration), _ = line.in_order(filled)[0]
+        (machine, configuration), _ = ordered.in_order(filled)[0]
         copies = min(stock[machine], *[left[job] // count for job, count in configuration])
         stock[machine] -= copies
         for job, count in configuration:

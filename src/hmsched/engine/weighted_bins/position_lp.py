@@ -18,82 +18,72 @@ from hmsched.engine.core.program import Configuration, Plan, merged
 from hmsched.engine.exact.polytope import job_bounds
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, checkpoint, claim
-from hmsched.engine.weighted_bins.lagrangian import SCALE, Market, Split, Tariff
+from hmsched.engine.weighted_bins.lagrangian import SCALE, Lagrangian, Multipliers, Split
 
 Column = tuple[int, int, Configuration]
-"""A position, a machine type and its jobs."""
+"""A bin: its position, its machine type and its jobs."""
 
 TOLERANCE = 1e-9
 
 
 def grid(bins: int, positions: int, points: int) -> dict[int, int]:
-    """Positions, evenly spaced up to `bins` and then ever sparser, with twice the number that each stands for."""
+    """Positions, evenly spaced up to `bins` and then ever sparser, each with twice its trapezoid weight."""
     step = max(1, -(-bins // points))
-    marks = [1]
-    while marks[-1] < positions:
-        marks.append(min(marks[-1] + max(step, (marks[-1] - bins) // 2), positions))
-    doubled = dict.fromkeys(marks, 0) | {positions: 2}
-    for first, last in pairwise(marks):
+    nodes = [1]
+    while nodes[-1] < positions:
+        nodes.append(min(nodes[-1] + max(step, (nodes[-1] - bins) // 2), positions))
+    doubled = dict.fromkeys(nodes, 0) | {positions: 2}
+    for first, last in pairwise(nodes):
         doubled[first] += last - first + 1
         doubled[last] += last - first - 1
     return doubled
 
 
 class PositionLP:
-    """Rows: the jobs, the machine types, then the grid. `bound` and `tariff` are the best so far."""
+    """Rows: the jobs, the machine types, then the grid. `bound` is the best so far, and `prices` prove it."""
 
     def __init__(
-        self, market: Market, plan: Plan, points: int, context: Context, columns: Iterable[Column] = ()
+        self, dual: Lagrangian, plan: Plan, points: int, context: Context, columns: Iterable[Column] = ()
     ) -> None:
-        self._market, self._room, self._entries = market, claim(), 0
-        self._line = line = market.line
-        demand, types = line.program.demand, line.program.machine_types
+        self._dual, self._room, self._entries = dual, claim(), 0
+        self._ordered = ordered = dual.ordered
+        demand, types = ordered.program.demand, ordered.program.machine_types
         bins = sum(plan.values())
-        self._grid = grid(
-            max([bins, *[split.position for split in market.splits]]),
-            line.positions,
-            2**30 if market.splits else points,
-        )
-        marks = list(self._grid)
-        self._rows = {position: row for row, position in enumerate(marks, len(demand) + len(types))}
+        reach = max([bins, *[split.position for split in dual.splits]])
+        self._grid = grid(reach, ordered.positions, 2**30 if dual.splits else points)  # A branch needs every position.
+        nodes = list(self._grid)
+        self._rows = {position: row for row, position in enumerate(nodes, len(demand) + len(types))}
         self.bound = 0
-        self.tariff = Tariff([0] * len(demand), [0] * len(types))
+        self.prices = Multipliers([0] * len(demand), [0] * len(types))
         # The units that keep the floats near 1: of bins, of each job, and of cost.
         self._unit = unit = max(1, bins // points)
-        self._most = [
-            max(1, *most) for most in zip(*[job_bounds(machine.rules, demand) for machine in types], strict=True)
-        ]
-        self._cost_unit = max(1, *[line.weight(configuration) for _, configuration in plan]) * bins
+        bounds = [job_bounds(machine.rules, demand) for machine in types]
+        self._most = [max(1, *most) for most in zip(*bounds, strict=True)]
+        self._cost_unit = max(1, *[ordered.weight(configuration) for _, configuration in plan]) * bins
         self.columns: dict[Column, None] = {}
         self._shares: list[tuple[Column, float]] = []
 
         self._highs = highs = Model(context, simplex_strategy=4, dual_feasibility_tolerance=TOLERANCE)
-        closed = not market.splits and all(machine.rules.downward_closed for machine in types)
+        closed = not dual.splits and all(machine.rules.downward_closed for machine in types)
         for job, (count, most) in enumerate(zip(demand, self._most, strict=True)):
             checkpoint()
             highs.change("addRow", count / (most * unit), math.inf if closed else count / (most * unit), 0, [], [])
             highs.change("addCol", parameters().shortfall_cost, 0, math.inf, 1, [job], [1.0])
-        self._scarce = line.scarce
+        self._scarce = ordered.scarce
         limits = [machine.count * 2 if k in self._scarce else None for k, machine in enumerate(types)]
         for doubled in (*limits, *self._grid.values()):
-            highs.change(
-                "addRow",
-                -math.inf,
-                math.inf if doubled is None or doubled >> 60 > unit else doubled / (2 * unit),
-                0,
-                [],
-                [],
-            )
-        filled = [row for position, row in self._rows.items() if market.window(position)[0]]
+            limit = math.inf if doubled is None or doubled >> 60 > unit else doubled / (2 * unit)
+            highs.change("addRow", -math.inf, limit, 0, [], [])
+        filled = [row for position, row in self._rows.items() if dual.window(position)[0]]
         for row in filled:
             highs.change("changeRowBounds", row, 1.0, 1.0)
             highs.change("addCol", parameters().shortfall_cost, 0, math.inf, 1, [row], [1.0])
         self._first = len(demand) + len(filled)
-        self._windows = {position: market.window(position) for position in marks}
+        self._windows = {position: dual.window(position) for position in nodes}
         before = 0
-        for (machine, configuration), copies in line.in_order(plan):
-            first, last = bisect_left(marks, before + 1), bisect_left(marks, before + copies)
-            for position in marks[max(first - 1, 0) : last + 2]:
+        for (machine, configuration), copies in ordered.in_order(plan):
+            first, last = bisect_left(nodes, before + 1), bisect_left(nodes, before + copies)
+            for position in nodes[max(first - 1, 0) : last + 2]:
                 self._add(position, machine, configuration)
             before += copies
         for column in columns:
@@ -102,15 +92,11 @@ class PositionLP:
 
     def _add(self, position: int, machine: int, configuration: Configuration) -> bool:
         checkpoint()
-        weight, (low, high) = self._line.weight(configuration), self._windows[position]
+        weight, (low, high) = self._ordered.weight(configuration), self._windows[position]
         cost = position * weight
-        if (
-            (position, machine, configuration) in self.columns
-            or not low <= weight <= high
-            or cost >> 40 > self._cost_unit
-        ):
+        if (position, machine, configuration) in self.columns or not low <= weight <= high:
             return False
-        if not self._room.covers(600 * len(self.columns) + 150 * self._entries):
+        if cost >> 40 > self._cost_unit or not self._room.covers(600 * len(self.columns) + 150 * self._entries):
             return False
         self._entries += len(configuration)
         self.columns[position, machine, configuration] = None
@@ -121,7 +107,7 @@ class PositionLP:
 
     def improve(self) -> Steps[bool]:
         """One round of column generation. False once it adds nothing, or if HiGHS fails: the search needs no prices."""
-        jobs, types = len(self._most), len(self._line.program.machine_types)
+        jobs, types = len(self._most), len(self._ordered.program.machine_types)
         rows = jobs + types + len(self._rows)
         solution = yield from self._highs.solve(rows, self._first + len(self.columns), lambda _: 0)
         if solution is None:
@@ -129,14 +115,14 @@ class PositionLP:
         shares = zip(self.columns, solution.primal[self._first :].tolist(), strict=True)
         self._shares = sorted(entry for entry in shares if entry[1] > TOLERANCE)
         unit = self._cost_unit * SCALE
-        duals = [int(Fraction(dual) * unit) for dual in solution.duals.tolist()]
-        tariff = Tariff(
-            [dual // most for dual, most in zip(duals, self._most, strict=False)],
+        duals = [int(Fraction(y) * unit) for y in solution.duals.tolist()]
+        prices = Multipliers(
+            [y // most for y, most in zip(duals, self._most, strict=False)],
             [max(-duals[jobs + machine], 0) if machine in self._scarce else 0 for machine in range(types)],
         )
-        doubled_bound, added = 2 * self._market.worth(tariff), False
+        doubled_bound, added = 2 * self._dual.worth(prices), False
         for position, doubled in self._grid.items():
-            gain, bins = yield from self._market.gain(tariff, position)
+            gain, bins = yield from self._dual.gain(prices, position)
             if not gain and not self._windows[position][0]:
                 break  # gains never rise from here
             doubled_bound -= doubled * gain
@@ -145,7 +131,7 @@ class PositionLP:
                     added |= self._add(position, machine, configuration)
             yield None
         if (bound := -(-doubled_bound // (2 * SCALE))) >= self.bound:
-            self.bound, self.tariff = bound, tariff
+            self.bound, self.prices = bound, prices
         return added
 
     def rounded_down(self) -> Plan:
@@ -153,29 +139,29 @@ class PositionLP:
         shares: dict[tuple[int, Configuration], float] = {}
         for (_, machine, configuration), share in self._shares:
             shares[machine, configuration] = shares.get((machine, configuration), 0) + share
-        left, stock = list(self._line.program.demand), [machine.count for machine in self._line.program.machine_types]
+        left, stock = (
+            list(self._ordered.program.demand),
+            [machine.count for machine in self._ordered.program.machine_types],
+        )
         plan: Plan = {}
         for (machine, configuration), share in shares.items():
             whole = int(Fraction(share + TOLERANCE) * self._unit)
-            plan[machine, configuration] = copies = min(
-                whole, stock[machine], *[left[j] // n for j, n in configuration]
-            )
+            copies = min(whole, stock[machine], *[left[j] // n for j, n in configuration])
+            plan[machine, configuration] = copies
             stock[machine] -= copies
             for job, count in configuration:
                 left[job] -= copies * count
         return merged([plan])
 
     def leading(self, positions: int) -> Plan:
-        """The likeliest bin of each of the first positions, for as long as one is still possible."""
-        program = self._line.program
+        """The bin with the largest LP value at each of the first positions, while the jobs and the stock last."""
+        program = self._ordered.program
         plan: Plan = {}
         for position in range(1, positions + 1):
             for _, machine, jobs in sorted([(-share, *at[1:]) for at, share in self._shares if at[0] == position]):
                 longer = merged([plan, {(machine, jobs): 1}])
-                if (
-                    min(program.left_out(longer)) >= 0
-                    and program.used(longer)[machine] <= program.machine_types[machine].count
-                ):
+                stock = program.machine_types[machine].count
+                if min(program.left_out(longer)) >= 0 and program.used(longer)[machine] <= stock:
                     plan = longer
                     break
             else:
@@ -183,11 +169,11 @@ class PositionLP:
         return plan
 
     def split(self) -> Split | None:
-        """Where the last solution mixes the most unlike weights at one position."""
+        """The branch to take: the position at which the last solution mixes bins of the most unlike weights."""
         mixes: dict[int, list[tuple[int, float]]] = {}
         for (position, _, configuration), share in self._shares:
             if self._grid[position] == 2 and self._unit == 1:
-                mixes.setdefault(position, []).append((self._line.weight(configuration), share))
+                mixes.setdefault(position, []).append((self._ordered.weight(configuration), share))
         best, most = None, 0.0
         for position, mix in mixes.items():
             above = 0.0

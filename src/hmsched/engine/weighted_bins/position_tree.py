@@ -1,7 +1,7 @@
-"""Branch and price for a line of bins.
+"""Branch and price for weighted bins.
 
-Each branch has prices from its LP, and is searched at growing distances from their bound. Where that takes long, the
-prices are too weak: the branch is split on the weight at one position, which settles the LP's half bins.
+Each branch takes multipliers from its LP, and is searched for plans ever further above their bound. Where that takes
+long, the bound is too weak, and the branch is split on the weight of the bin at one position.
 """
 
 from __future__ import annotations
@@ -19,8 +19,8 @@ from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, checkpoint, claim
 from hmsched.engine.runtime.steps import limited, translated
-from hmsched.engine.weighted_bins.lagrangian import Market, Split, Tariff
-from hmsched.engine.weighted_bins.ordered_bins import Line, densest_first
+from hmsched.engine.weighted_bins.lagrangian import Lagrangian, Multipliers, Split
+from hmsched.engine.weighted_bins.ordered_bins import OrderedBins, densest_first
 from hmsched.engine.weighted_bins.position_search import gains_of, search
 
 if TYPE_CHECKING:
@@ -29,55 +29,56 @@ if TYPE_CHECKING:
 
 class Branch(NamedTuple):
     splits: tuple[Split, ...]
-    tariff: Tariff
+    prices: Multipliers
     start: int
     """The bound from the prices alone."""
     split: Split | None = None
     columns: Sequence[Column] = ()
     step: int = 0
+    """How far above the bound the next search looks."""
     patience: int = 0
-    """Slices of search on top of parameters().slices_before_split."""
+    """How many more slices than usual the search gets before the branch is split."""
 
     @property
     def bytes(self) -> int:
-        return 600 + 50 * len(self.tariff.jobs) + 100 * len(self.columns)
+        return 600 + 50 * len(self.prices.jobs) + 100 * len(self.columns)
 
 
-class Tree:
+class BranchAndPrice:
     """Improves on a plan and on `lower`, until they meet or the numbers or lists grow too large."""
 
-    def __init__(self, line: Line, plan: Plan, lower: int, context: Context) -> None:
+    def __init__(self, ordered: OrderedBins, plan: Plan, lower: int, context: Context) -> None:
         self._context = context
         self._tables = [context.memory.table() for _ in range(3)]
-        """So many are alive at once: those of a search, of its prices, and of the prices of an LP."""
-        self._tail = _weightless_bins(line)
-        demand = line.program.left_out(self._tail)
-        self._line = line._replace(program=line.program._replace(demand=demand))
-        self._plan = merged(
-            {(machine, tuple(e for e in jobs if demand[e[0]])): n} for (machine, jobs), n in plan.items()
-        )
-        self.lower, self._upper = lower, line.cost(plan)
+        """Three are in use at once: for the C++ search, for its pricing, and for an LP's pricing."""
+        self._tail = _weightless_bins(ordered)
+        demand = ordered.program.left_out(self._tail)
+        self._ordered = ordered._replace(program=ordered.program._replace(demand=demand))
+        self._plan = merged({(k, tuple(e for e in jobs if demand[e[0]])): n} for (k, jobs), n in plan.items())
+        self.lower, self._upper = lower, ordered.cost(plan)
 
     def run(self) -> Steps[None]:
         """Yields each better plan."""
         return translated(self._run(), self._keep)
 
     def _keep(self, plan: Plan) -> Plan | None:
-        cost = self._line.cost(plan)
-        if cost >= self._upper or not self._line.program.accepts(plan):
+        cost = self._ordered.cost(plan)
+        if cost >= self._upper or not self._ordered.program.accepts(plan):
             return None
         self._plan, self._upper = plan, cost
         return merged([plan, self._tail])
 
     def _run(self) -> Steps[None]:
-        root = Branch((), _no_prices(self._line), self.lower, step=self._upper)
-        for points in () if _has_few_states(self._line, parameters().unpriced_states) else parameters().position_grids:
+        root = Branch((), _no_prices(self._ordered), self.lower, step=self._upper)
+        for points in (
+            () if _has_few_states(self._ordered, parameters().unpriced_states) else parameters().position_grids
+        ):
             bins = sum(self._plan.values())
             if not points < bins <= parameters().position_grids[1]:
                 root = yield from self._priced((), points, root.columns)
                 if bins <= points:
                     break
-        if self._line.positions > parameters().most_positions:
+        if self._ordered.positions > parameters().most_positions:
             return
         serial = count()
         heap = [(self.lower, 0, root)]
@@ -98,9 +99,9 @@ class Tree:
 
     def _explore(self, bound: int, branch: Branch) -> Steps[list[tuple[int, Branch | None]]]:
         """What is left of the branch after one search, with bounds. None stands for a part that cannot be searched."""
-        market = Market(self._line, self._tables[-1].bytes, branch.splits)
-        gains = yield from gains_of(market, branch.tariff)
-        steps = search(market, branch.tariff, gains, min(bound + branch.step, self._upper - 1))
+        dual = Lagrangian(self._ordered, self._tables[-1].bytes, branch.splits)
+        gains = yield from gains_of(dual, branch.prices)
+        steps = search(dual, branch.prices, gains, min(bound + branch.step, self._upper - 1))
         refuted = None
         try:
             for _ in range(parameters().slices_before_split + branch.patience):
@@ -128,8 +129,8 @@ class Tree:
     def _priced(self, splits: tuple[Split, ...], points: int, columns: Iterable[Column]) -> Steps[Branch]:
         from hmsched.engine.weighted_bins.position_lp import PositionLP
 
-        market = Market(self._line, self._tables[-1].bytes, splits)
-        relaxation = PositionLP(market, self._plan, points, self._context, columns)
+        dual = Lagrangian(self._ordered, self._tables[-1].bytes, splits)
+        relaxation = PositionLP(dual, self._plan, points, self._context, columns)
         for rounds in count(1):
             going = yield from relaxation.improve()
             if not splits:
@@ -137,23 +138,22 @@ class Tree:
             if not going or relaxation.bound >= self._upper:
                 break
             if not splits and rounds % 4 == 0:
-                yield (yield from densest_first(self._line, relaxation.rounded_down()))
+                yield (yield from densest_first(self._ordered, relaxation.rounded_down()))
         if relaxation.bound < self._upper:
             yield from self._complete(relaxation.rounded_down())
-            if not splits and not all(machine.rules.downward_closed for machine in self._line.program.machine_types):
+            if not splits and not all(machine.rules.downward_closed for machine in self._ordered.program.machine_types):
                 yield from self._repair(relaxation.rounded_down())
-        return Branch(splits, relaxation.tariff, relaxation.bound, relaxation.split(), list(relaxation.columns))
+        return Branch(splits, relaxation.prices, relaxation.bound, relaxation.split(), list(relaxation.columns))
 
     def _dive(self, columns: Iterable[Column]) -> Steps[None]:
         """Fix the first bins of the LP's solution, and solve the LP of the rest again."""
         from hmsched.engine.weighted_bins.position_lp import PositionLP
 
         part: Plan = {}
-        rest = self._line
+        rest = self._ordered
         while plan := (yield from densest_first(rest, {})):
-            relaxation = PositionLP(
-                Market(rest, self._tables[-1].bytes), plan, parameters().position_grids[-1], self._context, columns
-            )
+            dual = Lagrangian(rest, self._tables[-1].bytes)
+            relaxation = PositionLP(dual, plan, parameters().position_grids[-1], self._context, columns)
             while (yield from relaxation.improve()):
                 pass
             first = relaxation.leading(1 + sum(plan.values()) // 8)
@@ -166,45 +166,41 @@ class Tree:
             yield from self._complete(part)
 
     def _repair(self, part: Plan) -> Steps[None]:
-        """Give back a few bins, and place the missing jobs in any way. The greedy ignores least loads."""
+        """Undo a few bins and place the missing jobs at any cost, since the greedy ignores a bin's minimum load."""
         for returned in (1, 4, 16, 64):
             kept = merged([{key: max(copies - returned, 0) for key, copies in part.items()}])
-            rest = yield from limited(
-                by_all_means(self._line.program.after(kept), self._context), 2 * parameters().slices_before_split
-            )
+            steps = by_all_means(self._ordered.program.after(kept), self._context)
+            rest = yield from limited(steps, 2 * parameters().slices_before_split)
             if isinstance(rest, dict):
                 yield merged([kept, rest])
                 return
 
     def _complete(self, part: Plan) -> Steps[None]:
         """Add the missing jobs greedily, and by a short search if they are few."""
-        yield (yield from densest_first(self._line, part))
-        rest = self._line._replace(program=self._line.program.after(part))
+        yield (yield from densest_first(self._ordered, part))
+        rest = self._ordered._replace(program=self._ordered.program.after(part))
         if rest.positions and _has_few_states(rest, 30 * parameters().unpriced_states):
             greedy = yield from densest_first(rest, {})
             target = rest.cost(greedy) - 1 if greedy and rest.program.accepts(greedy) else self._upper
-            steps = search(Market(rest, self._tables[-1].bytes), _no_prices(rest), [0] * rest.positions, target)
-            yield from limited(
-                translated(steps, lambda plan: merged([part, plan])), parameters().slices_before_split // 2
-            )
+            steps = search(Lagrangian(rest, self._tables[-1].bytes), _no_prices(rest), [0] * rest.positions, target)
+            whole = translated(steps, lambda plan: merged([part, plan]))
+            yield from limited(whole, parameters().slices_before_split // 2)
 
 
-def _no_prices(line: Line) -> Tariff:
-    return Tariff([0] * len(line.weights), [0] * len(line.program.machine_types))
+def _no_prices(ordered: OrderedBins) -> Multipliers:
+    return Multipliers([0] * len(ordered.weights), [0] * len(ordered.program.machine_types))
 
 
-def _has_few_states(line: Line, most: int) -> bool:
-    return prod([n + 1 for n in line.program.demand if n][: most.bit_length()]) <= most
+def _has_few_states(ordered: OrderedBins, most: int) -> bool:
+    """Whether the jobs have at most so many subsets."""
+    return prod([n + 1 for n in ordered.program.demand if n][: most.bit_length()]) <= most
 
 
-def _weightless_bins(line: Line) -> Plan:
+def _weightless_bins(ordered: OrderedBins) -> Plan:
     """Bins for the jobs that weigh nothing, where they can go last at no loss. The search then leaves them out."""
-    program = line.program
-    if all(line.weights) or not all(machine.rules.downward_closed for machine in program.machine_types):
+    program = ordered.program
+    if all(ordered.weights) or not all(machine.rules.downward_closed for machine in program.machine_types):
         return {}
-    demand = [0 if weight else count for weight, count in zip(line.weights, program.demand, strict=True)]
-    types = tuple(
-        machine._replace(count=machine.count if machine.count >= sum(program.demand) else 0)
-        for machine in program.machine_types
-    )
+    demand = [0 if weight else count for weight, count in zip(ordered.weights, program.demand, strict=True)]
+    types = tuple(k._replace(count=k.count if k.count >= sum(program.demand) else 0) for k in program.machine_types)
     return first_plan(Program(demand, types), False, check=checkpoint) or {}

@@ -8,7 +8,7 @@ from itertools import groupby
 
 from hmsched.engine.core.program import MachineType, Plan, Program, Resource, Rules
 from hmsched.engine.heuristics.greedy import first_plan
-from hmsched.engine.reductions import long_machines
+from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 from hmsched.engine.runtime.context import Context
 from hmsched.paper.additive.slots import SlotProgram, Slots
 from hmsched.paper.additive.swaps import Swaps, size_class
@@ -25,7 +25,7 @@ class Scheme:
         self._sizes = sizes
         total = sum(size * count for size, count in zip(sizes, demand, strict=True))
         self._whole = whole = Program(demand, (MachineType(Rules((Resource(sizes, 0, total),)), machines),))
-        self._kernel, self._share = long_machines.balancing_kernel(whole) or (whole, ())
+        self._kernel, self._share = balancing_kernel(whole) or (whole, ())
         self._spread = spread = (error + 1) // 2
         left = self._kernel.demand
         jobs = sorted((job for job, count in enumerate(left) if count), key=sizes.__getitem__)
@@ -55,7 +55,7 @@ class Scheme:
         for _ in swaps.repair(low - self._slots.error, high + self._slots.error):
             context.check()
         self.swaps += swaps.made
-        return long_machines.restore(self._kernel, self._share, swaps.plan()) if self._share else swaps.plan()
+        return restore(self._kernel, self._share, swaps.plan()) if self._share else swaps.plan()
 
     def _filled(self, slots: Sequence[Slots]) -> Plan:
         """Any jobs may take the slots. The first machines, whose averages are the lowest, get the smallest."""

@@ -5,10 +5,11 @@ from __future__ import annotations
 from hmsched.engine.core.answers import Answer, Decider, Steps
 from hmsched.engine.core.program import Program
 from hmsched.engine.parameters import parameters
-from hmsched.engine.reductions.long_machines import balancing_kernel, level_plan, restore
+from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.runtime.steps import quietly
 from hmsched.model import AnyProblem, Number, Problem, Result
+from hmsched.paper.level_plan import level_plan
 from hmsched.paper.methods.driver import optimise
 from hmsched.paper.polytopes.form import Form, FormAnswer
 from hmsched.paper.polytopes.generator_solver import Solver

@@ -7,7 +7,7 @@ from typing import Any
 from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Program
 from hmsched.engine.parameters import parameters
-from hmsched.engine.reductions.long_machines import settled
+from hmsched.engine.reductions.one_window import settled
 from hmsched.engine.runtime.context import Context
 from hmsched.model import AnyProblem, Number, Problem, Result
 from hmsched.paper.methods.driver import optimise

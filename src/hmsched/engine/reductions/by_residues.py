@@ -1,4 +1,8 @@
-"""Plain programs with very many jobs on each machine: take off what all machines share, and decide the rest."""
+"""A reduction for machines with very many jobs each.
+
+Job types with many copies a machine ("plentiful") can make up nearly any multiple of their gcd. So they are cut into
+pieces of that size, and only the other ("scarce") jobs are placed exactly. That is a relaxation: its no is a proof.
+"""
 
 from __future__ import annotations
 
@@ -7,11 +11,12 @@ from math import gcd
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Answer, Refuted, Steps
-from hmsched.engine.core.program import Configuration, MachineType, Plan, Program, Resource, Rules, merged
+from hmsched.engine.core.program import Configuration, Plan, Program, merged
 from hmsched.engine.core.proofs import Pieces
 from hmsched.engine.exact.integer_program import solve_integer
 from hmsched.engine.exact.lattice import LoadBasis, dot, plus
 from hmsched.engine.parameters import parameters
+from hmsched.engine.reductions.one_window import has_one_window, joined, preloaded, settled, window_of
 from hmsched.engine.runtime.context import checkpoint
 from hmsched.engine.runtime.steps import quietly
 
@@ -26,55 +31,6 @@ class _Machines(NamedTuple):
     most: int
 
 
-def balancing_kernel(program: Program) -> tuple[Program, Configuration] | None:
-    """An equivalent program with at most 2 pmax jobs of a type for each machine, and what each is given beforehand.
-
-    By the balancing lemma of Govzmann, Mnich and Omlor, identical machines need never differ by more than pmax jobs
-    of one type. None if that removes nothing, or if the machines are not identical or have side constraints.
-    """
-    if len(program.machine_types) != 1 or not has_one_window(program):
-        return None
-    machine = settled(program).machine_types[0]
-    weights = _window(machine).weights
-    present = [weight for weight, count in zip(weights, program.demand, strict=True) if weight and count]
-    if machine.optional or not machine.count or not present:
-        return None
-    largest = max(present) // gcd(*present)
-    share = [max(-(-count // machine.count) - largest, 0) for count in program.demand]
-    if not any(share):
-        return None
-    kernel = Program(plus(program.demand, -machine.count, share), (_shifted(machine, weights, dot(weights, share)),))
-    return kernel, tuple((job, count) for job, count in enumerate(share) if count)
-
-
-def restore(kernel: Program, share: Configuration, plan: Plan) -> Plan:
-    """The original program's plan for a plan of its balancing kernel."""
-    idle = {(0, ()): kernel.machine_types[0].count - sum(plan.values())}
-    return merged({(0, _joined(jobs, share)): copies} for (_, jobs), copies in [*plan.items(), *idle.items()])
-
-
-def level_plan(weights: Sequence[int], demand: Sequence[int], machines: int) -> Plan:
-    """A plan for identical machines whose loads differ by at most the largest weight.
-
-    Each type is dealt out evenly, and its odd jobs go to the machines with the least load, which splits one group.
-    """
-    loads, copies, held = [0], [machines], [list[tuple[int, int]]()]
-    for job in sorted(range(len(weights)), key=lambda job: -weights[job]):
-        checkpoint()
-        each, odd = divmod(demand[job], machines)
-        for group in sorted(range(len(loads)), key=loads.__getitem__):
-            if 0 < odd < copies[group]:
-                loads.append(loads[group] + each * weights[job])
-                copies.append(copies[group] - odd)
-                held.append([*held[group], (job, each)] if each else held[group].copy())
-                copies[group] = odd
-            if count := each + (odd > 0):
-                loads[group] += count * weights[job]
-                held[group].append((job, count))
-            odd -= copies[group]
-    return merged({(0, tuple(sorted(jobs))): many} for jobs, many in zip(held, copies, strict=True))
-
-
 def decide_by_residues(program: Program, decide: Callable[[Program], Steps[Answer]]) -> Steps[Answer]:
     """Decide with the plentiful types cut into pieces of their gcd, then make up each machine's pieces from whole jobs.
 
@@ -83,18 +39,15 @@ def decide_by_residues(program: Program, decide: Callable[[Program], Steps[Answe
     if not has_one_window(program):
         return None
     program = settled(program)
-    weights = _window(program.machine_types[0]).weights
+    weights = window_of(program.machine_types[0]).weights
     machines = _machines_needed(program)
-    plentiful = [
-        job
-        for job, count in enumerate(program.demand)
-        if weights[job] and count >= parameters().plentiful_copies * machines
-    ]
+    enough = parameters().plentiful_copies * machines
+    plentiful = [job for job, count in enumerate(program.demand) if weights[job] and count >= enough]
     plentiful = sorted(plentiful, key=lambda job: -program.demand[job])[: parameters().plentiful_types]
     while plentiful:
         basis = LoadBasis([weights[job] for job in plentiful])
         yield None
-        # Rounding moves a machine's share of a type by up to one of each exchange, and typically by much less.
+        # A type needs copies to spare, since `lift` moves its count on a machine by up to one of each exchange.
         swing = {job: sum(abs(exchange[i]) for exchange in basis.exchanges) for i, job in enumerate(plentiful)}
         short = [job for job in plentiful if 4 * program.demand[job] < swing[job] * machines]
         if not short:
@@ -115,14 +68,14 @@ class _Relaxation:
     def __init__(self, program: Program, plentiful: Sequence[int]) -> None:
         self.program = program
         self.plentiful = tuple(plentiful)
-        self.weights = weights = _window(program.machine_types[0]).weights
+        self.weights = weights = window_of(program.machine_types[0]).weights
         self.scarce = [job for job, count in enumerate(program.demand) if count and job not in plentiful]
         self.unit = gcd(*(weights[job] for job in plentiful))
         self.pieces = sum(weights[job] * program.demand[job] for job in plentiful) // self.unit
         self.shifts = self._shifts()
 
     def _machines(self, machine: int, jobs: Configuration, copies: int) -> _Machines:
-        window = _window(self.program.machine_types[machine])
+        window = window_of(self.program.machine_types[machine])
         load = window.load(jobs, ())
         least = max(-((load - window.low) // self.unit), 0)
         return _Machines(machine, jobs, copies, least, (window.high - load) // self.unit)
@@ -159,13 +112,8 @@ class _Relaxation:
         types = self.program.machine_types
         weights = [*(self.weights[job] for job in self.scarce), self.unit]
         pieces = self.pieces - dot(self.shifts, [machine.count for machine in types])
-        relaxed = Program(
-            [*(self.program.demand[job] for job in self.scarce), pieces],
-            tuple(
-                _shifted(machine, weights, shift * self.unit) for machine, shift in zip(types, self.shifts, strict=True)
-            ),
-            self.program.budget,
-        )
+        rest = tuple(preloaded(k, weights, shift * self.unit) for k, shift in zip(types, self.shifts, strict=True))
+        relaxed = Program([*(self.program.demand[job] for job in self.scarce), pieces], rest, self.program.budget)
         if not self.scarce:
             chosen = yield from self._choose_machines()
             return Refuted(Pieces(self.plentiful)) if chosen is None else chosen
@@ -207,7 +155,7 @@ class _Relaxation:
         pieces_left = self.pieces
         parts = []
         # The largest group comes last, where it absorbs the others' rounding best.
-        for group in sorted(_poured(groups, self.pieces), key=lambda group: group.copies * group.most):
+        for group in sorted(_spread(groups, self.pieces), key=lambda group: group.copies * group.most):
             checkpoint()
             pieces = group.copies * group.most
             totals = [(2 * a * pieces + pieces_left) // (2 * pieces_left) for a in left]
@@ -222,7 +170,7 @@ class _Relaxation:
                 if start < end:
                     if min(counts) < 0:
                         return None
-                    jobs = _joined(group.jobs, tuple(zip(self.plentiful, counts, strict=True)))
+                    jobs = joined(group.jobs, tuple(zip(self.plentiful, counts, strict=True)))
                     parts.append({(group.machine, jobs): end - start})
                 counts, end = plus(counts, 1, exchange), start
         return merged(parts)
@@ -241,64 +189,23 @@ def _level(groups: Sequence[_Machines], pieces: int) -> int:
     return low
 
 
-def _poured(groups: Sequence[_Machines], pieces: int) -> list[_Machines]:
+def _spread(groups: Sequence[_Machines], pieces: int) -> list[_Machines]:
     """The machines with all the pieces spread as evenly as they allow: `most` is what each holds."""
     level = _level(groups, pieces)
     held = [min(max(level, group.least), group.most) for group in groups]
     spare = pieces - dot(held, [group.copies for group in groups])
-    poured = []
+    spread = []
     for group, amount in zip(groups, held, strict=True):
         fuller = min(spare, group.copies) if amount == level < group.most else 0
         spare -= fuller
-        poured += [
-            group._replace(copies=fuller, most=amount + 1),
-            group._replace(copies=group.copies - fuller, most=amount),
-        ]
-    return [group for group in poured if group.copies]
-
-
-def _window(machine: MachineType) -> Resource:
-    return machine.rules.resources[0]
-
-
-def has_one_window(program: Program) -> bool:
-    return (
-        bool(program.machine_types)
-        and program.budget >= 0
-        and all(penalty is None for penalty in program.penalties)
-        and all(
-            len(machine.rules.resources) == 1 and not any(_window(machine).setups) and not _window(machine).limits
-            for machine in program.machine_types
-        )
-    )
-
-
-def settled(program: Program) -> Program:
-    """The same question with no optional machines, if it does no harm to take all that the budget allows."""
-    types = program.machine_types
-    if sum(machine.cost * program.usable(machine) for machine in types) > program.budget or any(
-        machine.optional and not machine.rules.allows(()) for machine in types
-    ):
-        return program
-    return Program(program.demand, tuple(MachineType(machine.rules, program.usable(machine)) for machine in types))
+        spread.append(group._replace(copies=fuller, most=amount + 1))
+        spread.append(group._replace(copies=group.copies - fuller, most=amount))
+    return [group for group in spread if group.copies]
 
 
 def _machines_needed(program: Program) -> int:
     """About how many machines share the jobs."""
-    load = dot(_window(program.machine_types[0]).weights, program.demand)
-    longest = max(_window(machine).high for machine in program.machine_types)
-    return max(
-        sum(machine.count for machine in program.machine_types if not machine.optional), load // max(longest, 1), 1
-    )
-
-
-def _shifted(machine: MachineType, weights: Sequence[int], load: int) -> MachineType:
-    window = _window(machine)
-    return machine._replace(rules=Rules((Resource(weights, max(window.low - load, 0), window.high - load),)))
-
-
-def _joined(first: Configuration, second: Configuration) -> Configuration:
-    counts = dict(first)
-    for job, count in second:
-        counts[job] = counts.get(job, 0) + count
-    return tuple(sorted((job, count) for job, count in counts.items() if count))
+    load = dot(window_of(program.machine_types[0]).weights, program.demand)
+    longest = max(window_of(machine).high for machine in program.machine_types)
+    required = sum(machine.count for machine in program.machine_types if not machine.optional)
+    return max(required, load // max(longest, 1), 1)

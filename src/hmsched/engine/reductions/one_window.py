@@ -1,0 +1,46 @@
+"""Programs whose only rule is a window [low, high] on one load, which the balancing lemma and residues need."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from hmsched.engine.core.program import Configuration, MachineType, Program, Resource, Rules
+
+
+def window_of(machine: MachineType) -> Resource:
+    return machine.rules.resources[0]
+
+
+def has_one_window(program: Program) -> bool:
+    return (
+        bool(program.machine_types)
+        and program.budget >= 0
+        and all(penalty is None for penalty in program.penalties)
+        and all(
+            len(machine.rules.resources) == 1 and not any(window_of(machine).setups) and not window_of(machine).limits
+            for machine in program.machine_types
+        )
+    )
+
+
+def settled(program: Program) -> Program:
+    """An equivalent program with no optional machines, if it does no harm to take all that the budget allows."""
+    types = program.machine_types
+    if sum(machine.cost * program.usable(machine) for machine in types) > program.budget or any(
+        machine.optional and not machine.rules.allows(()) for machine in types
+    ):
+        return program
+    return Program(program.demand, tuple(MachineType(machine.rules, program.usable(machine)) for machine in types))
+
+
+def preloaded(machine: MachineType, weights: Sequence[int], load: int) -> MachineType:
+    """The machine type for jobs of these weights, once it carries `load`."""
+    window = window_of(machine)
+    return machine._replace(rules=Rules((Resource(weights, max(window.low - load, 0), window.high - load),)))
+
+
+def joined(first: Configuration, second: Configuration) -> Configuration:
+    counts = dict(first)
+    for job, count in second:
+        counts[job] = counts.get(job, 0) + count
+    return tuple(sorted((job, count) for job, count in counts.items() if count))

@@ -1,0 +1,30 @@
+"""A schedule with nearly equal loads, built from the counts alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from hmsched.engine.core.program import Plan, merged
+from hmsched.engine.runtime.context import checkpoint
+
+
+def level_plan(weights: Sequence[int], demand: Sequence[int], machines: int) -> Plan:
+    """A plan for identical machines whose loads differ by at most the largest weight.
+
+    Each type is dealt out evenly, and its odd jobs go to the machines with the least load, which splits one group.
+    """
+    loads, copies, held = [0], [machines], [list[tuple[int, int]]()]
+    for job in sorted(range(len(weights)), key=lambda job: -weights[job]):
+        checkpoint()
+        each, odd = divmod(demand[job], machines)
+        for group in sorted(range(len(loads)), key=loads.__getitem__):
+            if 0 < odd < copies[group]:
+                loads.append(loads[group] + each * weights[job])
+                copies.append(copies[group] - odd)
+                held.append([*held[group], (job, each)] if each else held[group].copy())
+                copies[group] = odd
+            if count := each + (odd > 0):
+                loads[group] += count * weights[job]
+                held[group].append((job, count))
+            odd -= copies[group]
+    return merged({(0, tuple(sorted(jobs))): many} for jobs, many in zip(held, copies, strict=True))
