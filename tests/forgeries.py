@@ -7,7 +7,7 @@ from itertools import combinations
 import hmsched
 from hmsched import Problem, Result
 from hmsched.verifier import maximises
-from hmsched.verifier.certificates.question import Types
+from hmsched.verifier.certificates.decision import JobTypes
 
 JUNK = [None, True, 1.5, "x", "1e999999999", "1/0", "nan", [], {}, [[]], -1, 0, 10**40]
 SECONDS = 0.2
@@ -51,12 +51,12 @@ def forged(problem, best, genuine, rng):
     if not isinstance(problem, Problem):
         yield from _block_proofs(problem, genuine, rng)
     elif problem.objective == "envy":
-        yield from _envy_certificates(best, genuine, Types(problem).time_unit(), rng)
-        yield from _proofs(Types(problem).question(), None, rng)
+        yield from _envy_certificates(best, genuine, JobTypes(problem).time_unit(), rng)
+        yield from _proofs(JobTypes(problem).decision(), None, rng)
     else:
         key = {"makespan": "latest", "maximin": "earliest", "bins": "budget", "late-weight": "budget"}
         limit = {key[problem.objective]: best} if problem.objective in key else {}
-        yield from _proofs(Types(problem).question(**limit), genuine, rng)
+        yield from _proofs(JobTypes(problem).decision(**limit), genuine, rng)
 
 
 def _block_proofs(problem, genuine, rng):
@@ -86,30 +86,30 @@ def _envy_certificates(best, genuine, unit, rng):
         yield genuine | {end: genuine[end] | {"bound": str(Fraction(genuine[end]["bound"]) + step)}}
 
 
-def _proofs(question, genuine, rng):
-    types = range(len(question.counts))
-    windows = question.fleets[0].windows if question.fleets else []
+def _proofs(decision, genuine, rng):
+    types = range(len(decision.counts))
+    windows = decision.machine_types[0].windows if decision.machine_types else []
     while genuine and "then" in genuine:
         genuine = genuine["then"]
-    proofs = [{"rule": "totals"}, *_functions(question, rng), *_prices(question, types, genuine, rng)]
+    proofs = [{"rule": "totals"}, *_functions(decision, rng), *_prices(decision, types, genuine, rng)]
     # A type of many copies is slow to go through unless it is cut.
-    many = [job for job in types if question.counts[job] > 4]
+    many = [job for job in types if decision.counts[job] > 4]
     few = [job for job in types if job not in many]
     cuts = [[*many, *more] for size in range(len(few) + 1) for more in combinations(few, size) if len(few) - size <= 4]
     proofs += [{"rule": "pieces", "cut": cut} for cut in rng.sample(cuts, min(len(cuts), 3))]
     if singles := rng.sample(types, min(len(types), rng.randint(1, 2))):
         singles += singles[:1] * (rng.random() < 0.2)
-        inner = [{"rule": "totals"}, *rng.sample(list(_prices(question, [*types, *singles], None, rng)), 2)]
+        inner = [{"rule": "totals"}, *rng.sample(list(_prices(decision, [*types, *singles], None, rng)), 2)]
         proofs += [{"rule": "single", "jobs": singles, "then": proof} for proof in inner]
     yield from proofs
-    if sum(question.counts) <= 10 or len(types) <= 2:
+    if sum(decision.counts) <= 10 or len(types) <= 2:
         proofs.append({"rule": "pieces", "cut": []})
-    if max(question.counts, default=0) > max(windows[0].weights if windows else [], default=0):
+    if max(decision.counts, default=0) > max(windows[0].weights if windows else [], default=0):
         yield from ({"rule": "balance", "then": proof} for proof in proofs)
 
 
-def _functions(question, rng):
-    for index, windows in enumerate(zip(*[fleet.windows for fleet in question.fleets], strict=True)):
+def _functions(decision, rng):
+    for index, windows in enumerate(zip(*[machine.windows for machine in decision.machine_types], strict=True)):
         for shape in ("cutoff", "steps", "rounding"):
             capacity = rng.choice(windows).high - (rng.random() < 0.2)
             step = rng.choice([*windows[0].weights, 1, capacity // 2, capacity // 2 + 1, capacity + 1])
@@ -117,16 +117,16 @@ def _functions(question, rng):
             yield {"rule": "function", "window": index, "capacity": capacity, **keys}
 
 
-def _prices(question, jobs, genuine, rng):
+def _prices(decision, jobs, genuine, rng):
     """Prices near the weights or the genuine ones leave the least gap, so the least fault in the pricing shows."""
-    windows = [window for fleet in question.fleets for window in fleet.windows]
+    windows = [window for machine in decision.machine_types for window in machine.windows]
     window = rng.choice(windows) if windows else None
     weights = [window.weights[job] if window else 1 for job in jobs]
-    costs = [fleet.cost for fleet in question.fleets if fleet.cost]
+    costs = [machine.cost for machine in decision.machine_types if machine.cost]
     rate = Fraction(max(window.high, 0)) / rng.choice(costs) if costs else rng.choice([0, 1, Fraction(7, 2)])
     bases = [(weights, rate), ([-weight for weight in weights], 0), ([1] * len(jobs), rng.randint(-1, 3))]
-    if question.penalties:
-        bases.append(([question.penalties[job] // 1 for job in jobs], 1))
+    if decision.penalties:
+        bases.append(([decision.penalties[job] // 1 for job in jobs], 1))
     if genuine and "prices" in genuine and len(genuine["prices"]) == len(jobs):
         bases.append((genuine["prices"], Fraction(genuine["rate"])))
     for base, rate in bases:
@@ -135,5 +135,5 @@ def _prices(question, jobs, genuine, rng):
         # Marks are tried only where the prices alone fail. Those of a large modulus tell most machines apart.
         modulus = rng.choice([2, 3, 4, 6, 31, 101])
         rows = range(rng.randint(1, 2) if modulus < 10 else 1)
-        marks = [[rng.randrange(modulus) for _ in range(len(jobs) + len(question.fleets))] for _ in rows]
+        marks = [[rng.randrange(modulus) for _ in range(len(jobs) + len(decision.machine_types))] for _ in rows]
         yield {"rule": "prices", "prices": prices, "rate": str(scale * rate), "marks": marks, "modulus": modulus}

@@ -11,8 +11,8 @@ import pytest
 import hmsched
 from hmsched import Job, NFoldProblem, PQProblem, Problem, Result
 from hmsched.verifier.certificates import best_machine, counting
+from hmsched.verifier.certificates.decision import Decision, MachineType, Window
 from hmsched.verifier.certificates.fields import Limits
-from hmsched.verifier.certificates.question import Fleet, Question, Window
 
 HUGE = 10**15
 CASES = {
@@ -96,11 +96,11 @@ def test_pricing_bounds_the_best_machine_and_the_last_bounds_are_exact(seed):
 
     sets = filter(allowed, itertools.product(*[range(count + 1) for count in counts]))
     best = max((sum(prices[j] * taken[j] for j in jobs) for taken in sets), default=None)
-    fleet, limits, enough = Fleet(1, False, 0, windows), Limits(60), rng.randint(-60, 20)
-    question = Question(counts, classes, [None] * len(jobs), [], [fleet], 0)
-    exact = best_machine.by_all_rules(question, fleet, prices, enough, limits).get(())
+    machine, limits, enough = MachineType(1, False, 0, windows), Limits(60), rng.randint(-60, 20)
+    decision = Decision(counts, classes, [None] * len(jobs), [], [machine], 0)
+    exact = best_machine.by_all_rules(decision, machine, prices, enough, limits).get(())
     assert exact == (best if best is not None and best > enough else None)
-    for knapsack in best_machine.knapsacks(question, fleet, prices) if best is not None else ():
+    for knapsack in best_machine.knapsacks(decision, machine, prices) if best is not None else ():
         assert all(bound(knapsack, enough, limits) >= best for bound in best_machine.RELAXATIONS)
         if len(windows) == 1 and not windows[0].setups:
             assert best_machine.by_loads(knapsack, enough, limits) == max(best, enough)
@@ -113,8 +113,8 @@ def test_the_bound_by_dates_holds_and_is_exact_for_unit_jobs(seed):
     counts, prices, weights = ([rng.randint(*span) for _ in jobs] for span in ((0, 5), (-3, 9), (0, largest)))
     dates = sorted(rng.randint(0, 8 * largest) for _ in jobs)
     window = Window(weights, {}, 0, rng.randint(0, 10 * largest), [*dates[:-1], rng.choice([None, dates[-1]])])
-    question = Question(counts, [None] * len(jobs), window.limits, [], [Fleet(1, False, 0, [window])], 0)
-    best = best_machine.by_all_rules(question, question.fleets[0], prices, -1, Limits(60))[()]
+    decision = Decision(counts, [None] * len(jobs), window.limits, [], [MachineType(1, False, 0, [window])], 0)
+    best = best_machine.by_all_rules(decision, decision.machine_types[0], prices, -1, Limits(60))[()]
     bound = best_machine.by_dates(window, counts, prices, Limits(60))
     assert bound == best if largest == 1 else bound >= best
 

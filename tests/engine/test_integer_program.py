@@ -97,7 +97,7 @@ def test_equations_have_solutions_or_a_certificate():
             assert all(dot(prices, column) % 1 == 0 for column in zip(*rows, strict=True)) and dot(prices, rhs) % 1
         else:
             assert prices is None and [dot(row, solutions.point) for row in rows] == rhs
-            assert not any(dot(row, vector) for row in rows for vector in solutions.kernel)
+            assert not any(dot(row, vector) for row in rows for vector in solutions.null_space)
     assert answers == {True, False}
 
 

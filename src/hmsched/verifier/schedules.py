@@ -111,14 +111,14 @@ def _check_entries(problem: Problem, jobs: Sequence[JobCount], place: str) -> No
 
 
 def _checked_finish_times(problem: Problem, group: Group, place: str) -> list[Number]:
-    count, kind, jobs = group
+    count, type_index, jobs = group
     check_count(count, place)
-    if type(kind) is not int or not 0 <= kind < len(problem.machine_types):
-        raise VerificationError(f"{place}: there is no machine type {kind!r}")
+    if type(type_index) is not int or not 0 <= type_index < len(problem.machine_types):
+        raise VerificationError(f"{place}: there is no machine type {type_index!r}")
     _check_entries(problem, jobs, place)
     if not jobs and problem.objective in BIN_OBJECTIVES:
         raise VerificationError(f"{place}: an empty bin is listed")
-    machine = problem.machine_types[kind]
+    machine = problem.machine_types[type_index]
     if machine.max_jobs is not None and (held := sum(count for _, count in jobs)) > machine.max_jobs:
         raise VerificationError(f"{place}: {format_number(held)} jobs are more than max_jobs {machine.max_jobs}")
     if machine.max_classes is not None and (held := len(_classes(problem, jobs))) > machine.max_classes:
@@ -168,15 +168,16 @@ def _check_jobs_placed(problem: Problem, result: Result) -> None:
 
 def _check_machines_used(problem: Problem, schedule: Sequence[Group]) -> None:
     used = [0] * len(problem.machine_types)
-    for count, kind, _ in schedule:
-        used[kind] += count
-    for kind, (machine, listed) in enumerate(zip(problem.machine_types, used, strict=True)):
+    for count, type_index, _ in schedule:
+        used[type_index] += count
+    for index, (machine, listed) in enumerate(zip(problem.machine_types, used, strict=True)):
+        stock = machine.count
         if problem.objective in BIN_OBJECTIVES:
-            if machine.count is not None and listed > machine.count:
+            if stock is not None and listed > stock:
                 raise VerificationError(
-                    f"{format_number(listed)} bins of type {kind} are used, but the stock is {machine.count}"
+                    f"{format_number(listed)} bins of type {index} are used, but the stock is {stock}"
                 )
-        elif listed != machine.count:
+        elif listed != stock:
             raise VerificationError(
-                f"{format_number(listed)} machines of type {kind} are listed, but there are {machine.count}"
+                f"{format_number(listed)} machines of type {index} are listed, but there are {stock}"
             )

@@ -22,8 +22,8 @@ Entries = Sequence[tuple[int, int]]
 Scaled = tuple[list[int], int]
 """A rational vector: numerators and a common positive denominator."""
 
-
 _LONG_STEP = 16
+"""A step with more entries takes long enough to warrant a look at the clock."""
 
 
 def unit_basis(size: int) -> InvertedBasis | FactoredBasis:
@@ -51,13 +51,12 @@ class InvertedBasis:
     def replace(self, position: int, column: Entries) -> Work[None]:
         direction, old = self.solve(column)
         new = abs(direction[position])
-        pivot_line = self.inverse[position] if direction[position] > 0 else [-a for a in self.inverse[position]]
+        pivot_row = self.inverse[position] if direction[position] > 0 else [-a for a in self.inverse[position]]
         for i, factor in enumerate(direction):
             if factor or new != old:
-                self.inverse[i] = [
-                    (a * new - factor * b) // old for a, b in zip(self.inverse[i], pivot_line, strict=True)
-                ]
-        self.inverse[position] = pivot_line
+                pairs = zip(self.inverse[i], pivot_row, strict=True)
+                self.inverse[i] = [(a * new - factor * b) // old for a, b in pairs]
+        self.inverse[position] = pivot_row
         self.determinant = new
         yield self.pivot_work
 
@@ -76,13 +75,14 @@ class InvertedBasis:
 class FactoredBasis:
     """Keeps sparse LU factors in FLINT's rationals, which suits many rows: the inverse would be dense.
 
-    Factors and later pivots alike are steps (row, divisor, entries): divide the row, and take its multiples off others.
+    The factors and the pivots since are eta matrices, called steps: (row, divisor, entries) divides that row of a
+    vector, and subtracts its multiples from the others.
     """
 
     def __init__(self, size: int) -> None:
         self.columns: list[Entries] = [((i, 1),) for i in range(size)]
         self.rows = list(range(size))
-        """The row in which the steps leave each position's value."""
+        """For each position of the basis, the row that holds its value after all steps."""
         self.steps: list[_Step] = []
         self.pivots = 0
         self._room = claim()

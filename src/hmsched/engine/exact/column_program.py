@@ -39,18 +39,16 @@ class _Equations:
         columns += [((job, 1), (budget, cost)) for job, cost in enumerate(program.penalties) if cost is not None]
         self.slacks: dict[int, int] = {}
         """The column that takes up what each inequality row has to spare."""
-        idle = [
-            jobs + k for k, machine in enumerate(program.machine_types) if machine.optional or machine.rules.allows(())
-        ]
+        idle = [row for row, k in enumerate(program.machine_types, jobs) if k.optional or k.rules.allows(())]
         for row in [*idle, budget]:
             self.slacks[row] = len(columns)
             columns.append(((row, 1),))
         self.columns = dict(enumerate(columns))
         self.upper: dict[int, int] = {}
 
-        # The rows that can be tight, each with the side on which it is.
+        # The rows that may be nearly tight, each as (row, sign of its slack). `solve` tries to round at each in turn.
         self.margins = [(budget, 1)] if any(k.cost for k in program.machine_types) or any(program.penalties) else []
-        # Where configurations can cancel out, any number of machines could share the demand.
+        # With negative counts, machines can cancel out, so their number has no upper end to be tight at.
         cancels = any(count < 0 for _, configuration in keys for _, count in configuration)
         for row, machine in enumerate(program.machine_types, jobs):
             if not machine.cost:
@@ -86,13 +84,13 @@ class _Equations:
         return not any(self.rhs)
 
     def _round(self, margin: tuple[int, int] | None) -> Steps[dict[int, int] | Refuted | None]:
-        """Round the LP solution that leaves most to spare at the margin, and drop the columns that lose more."""
+        """Maximise one row's slack in the LP, drop the columns whose reduced cost exceeds it, and round the rest."""
         lp = ExactLP(self.rhs)
         names = list(self.columns)
         spare = self.slacks.get(margin[0]) if margin else None
         for name in names:
             lp.add_column(self.columns[name], -(name == spare))
-        # An equation has nothing to spare: lend it a slack column, which a plan must leave at 0.
+        # An equation has no slack to maximise, so it is lent a slack column, which a plan must leave at 0.
         lent = margin is not None and spare not in self.columns
         if margin and lent:
             lp.add_column([margin], -1)

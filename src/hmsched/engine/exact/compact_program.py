@@ -1,7 +1,7 @@
 """Decide a program with a few machines as one integer program, which has a count for each machine and job.
 
-Its time grows only with the digits of the counts, so it reaches long machines under rules that the balancing lemma and
-residues do not allow.
+Its time grows only with the digits of the counts, so it handles very many jobs a machine even under rules that the
+reductions do not allow.
 """
 
 from __future__ import annotations
@@ -16,9 +16,7 @@ def by_integer_program(program: Program) -> Steps[Answer]:
     """Needs machine types that are not optional, and none with a region."""
     jobs = len(program.demand)
     machines = [index for index, machine in enumerate(program.machine_types) for _ in range(machine.count)]
-    polytopes = {
-        machine: polytope_of(program.machine_types[machine].rules, program.demand) for machine in set(machines)
-    }
+    polytopes = {k: polytope_of(program.machine_types[k].rules, program.demand) for k in set(machines)}
     # The variables: the copies left out of each job, the unspent budget, then each machine's polytope.
     penalties = program.penalties or [None] * jobs
     upper = [0 if penalty is None else count for penalty, count in zip(penalties, program.demand, strict=True)]

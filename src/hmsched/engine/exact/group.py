@@ -1,4 +1,4 @@
-"""Gomory's group relaxation: drop the basic variables' signs, and ask only that they be whole.
+"""Gomory's group relaxation: let the basic variables be negative, and ask only that they be whole.
 
 What the nonbasic columns must then supply is a residue modulo the lattice of the basis, whatever the size of the
 right-hand side. The cheapest way to supply it is a shortest path.
@@ -29,7 +29,7 @@ def round_in_group(
     gap: int,
     use_up: bool,
 ) -> Work[dict[int, int] | Refuted | None]:
-    """Whole values for the columns that sum to `rhs` and lose at most `gap`, or exactly that much with `use_up`.
+    """Whole values that give `rhs` at a total reduced cost of at most `gap`, or of exactly `gap` with `use_up`.
 
     `lp` is solved, and `losses` are its columns' reduced costs. The values of its basic columns may come out
     negative. Refuted if there are no values even so; None if the group is too large or the basis lacks a column.
@@ -76,18 +76,16 @@ def _shortest_path(
     start: Residue, steps: Sequence[tuple[Residue, int, int]], modulus: int, gap: int, use_up: bool
 ) -> Work[list[int] | Refuted | None]:
     """Dijkstra's search down to the residue 0, over steps (residue, loss, column) sorted by loss."""
-    objective = ((0,) * len(start), gap * use_up)
+    goal = ((0,) * len(start), gap * use_up)
     labels = {(start, 0): (0, 0)}
     parents: dict[tuple[Residue, int], tuple[tuple[Residue, int], int]] = {}
     queue = [((0, 0), (start, 0))]
-    edges, room = 0, claim()
-    while queue and objective not in labels:
+    edges, room, label_bytes = 0, claim(), 500 + len(start) * integer_bytes(modulus)
+    while queue and goal not in labels:
         label, state = heappop(queue)
         if label > labels[state]:
             continue
-        if edges > parameters().group_edges or not room.covers(
-            len(labels) * (500 + len(start) * integer_bytes(modulus))
-        ):
+        if edges > parameters().group_edges or not room.covers(len(labels) * label_bytes):
             return None
         for residue, loss, column in steps:
             reached = (label[0] + loss, label[1] + 1)
@@ -99,10 +97,10 @@ def _shortest_path(
                 heappush(queue, (reached, after))
             edges += 1
             yield len(start) + 10
-    if objective not in labels:
+    if goal not in labels:
         return Refuted()
     path = []
-    while objective in parents:
-        objective, column = parents[objective]
+    while goal in parents:
+        goal, column = parents[goal]
         path.append(column)
     return path

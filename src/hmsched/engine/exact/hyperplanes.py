@@ -17,7 +17,7 @@ from hmsched.engine.runtime.context import checkpoint, claim
 
 
 class Direction(NamedTuple):
-    """A form that is whole at every integer point, as `Tableau.define` takes it."""
+    """A linear function that is whole at every integer point, as `Tableau.define` takes it."""
 
     terms: list[tuple[int, int]]
     constant: int
@@ -29,7 +29,7 @@ class _Node(NamedTuple):
     branch: tuple[int, int, int] | None
     """A variable and its new bounds."""
     directions: list[Direction]
-    """What is left of the last reduction."""
+    """The coordinates of the last LLL basis that are not yet fixed, with the thinnest last."""
 
 
 class Descent:
@@ -60,9 +60,8 @@ class Descent:
             parent, branch, directions = top = stack.pop()
             room.require((1 + len(stack) // 2) * parent.bytes)
             node = parent.copy()
-            if self.best and not node.restrict(
-                self.objective, node.lower[self.objective], self.best[self.objective] - 1
-            ):
+            cost = self.objective
+            if self.best and not node.restrict(cost, node.lower[cost], self.best[cost] - 1):
                 continue
             if (branch and not node.restrict(*branch)) or not (yield from node.drop_fixed()):
                 continue
@@ -75,7 +74,7 @@ class Descent:
 
 
 def _core(tableau: Tableau, size: int) -> Work[Tableau]:
-    """Fix all nonbasic variables but about `size` that move the others least, and those that the lattice needs."""
+    """A smaller problem, free only in the `size` variables that move the others least and those the lattice needs."""
     rows = list(tableau.rows.items())
     columns = [[row[place] for _, (row, _) in rows] for place in range(len(tableau.nonbasic))]
     rooms = []
@@ -107,16 +106,14 @@ def _expand(node: Tableau, directions: list[Direction], stack: list[_Node]) -> W
             return None
         if not node.fractional():
             return node.point()
-        if (
-            len(node.nonbasic) > parameters().lattice_dimensions
-            or len(node.nonbasic) + len(node.rows) > parameters().lattice_vectors
-        ):
+        free = len(node.nonbasic)
+        if free > parameters().lattice_dimensions or free + len(node.rows) > parameters().lattice_vectors:
             variable = min(node.fractional(), key=lambda v: node.upper[v] - node.lower[v])
             stack.append(_Node(node, (variable, node.lower[variable], node.floor(variable)), []))
             stack.append(_Node(node, (variable, node.ceiling(variable), node.upper[variable]), []))
             return None
         reduction = _reduce(node, centre)
-        yield 4 * (len(node.nonbasic) + len(node.rows)) ** 3
+        yield 4 * (free + len(node.rows)) ** 3
         if reduction is None:
             return None
         point, directions = reduction
@@ -139,14 +136,7 @@ def _slices(node: Tableau, direction: Direction) -> Work[tuple[int, int, int]]:
     reach = abs(direction.constant) + sum(abs(f) * max(-node.lower[v], node.upper[v]) for v, f in direction.terms)
     variable = node.define(*direction, -reach, reach)
     yield node.work
-    return variable, *(yield from _range(node, variable))
-
-
-def _range(node: Tableau, variable: int) -> Work[tuple[int, int]]:
-    yield from node.minimise(variable)
-    low = node.ceiling(variable)
-    yield from node.minimise(variable, -1)
-    return low, node.floor(variable)
+    return variable, *(yield from node.integer_range(variable))
 
 
 def _tighten(node: Tableau) -> Work[list[int] | None]:
@@ -154,16 +144,14 @@ def _tighten(node: Tableau) -> Work[list[int] | None]:
     variables = [*node.rows, *node.nonbasic]
     total = [0] * len(node.at)
     for variable in variables:
-        low, high = yield from _range(node, variable)
+        low, high = yield from node.integer_range(variable)
         total = plus(total, 1, node.point())
         if not node.restrict(variable, low, high) or not (yield from node.repair()):
             return None
         yield len(total) * 3
     if not (yield from node.drop_fixed()):
         return None
-    return [
-        min(max(t // len(variables), low), high) for low, t, high in zip(node.lower, total, node.upper, strict=True)
-    ]
+    return [min(max(t // len(variables), a), b) for a, t, b in zip(node.lower, total, node.upper, strict=True)]
 
 
 def _reduce(node: Tableau, centre: list[int]) -> tuple[list[int], list[Direction]] | None:
@@ -183,7 +171,7 @@ def _reduce(node: Tableau, centre: list[int]) -> tuple[list[int], list[Direction
     point = node.at[:]
     for variable, value in zip(variables, solutions.point, strict=True):
         point[variable] = value
-    forms, divisor = coordinate_forms([vector[:free] for vector in solutions.kernel])
+    forms, divisor = coordinate_forms([vector[:free] for vector in solutions.null_space])
     return point, [
         Direction(list(zip(node.nonbasic, form, strict=True)), -dot(form, solutions.point[:free]), divisor)
         for form in forms

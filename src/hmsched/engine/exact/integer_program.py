@@ -82,7 +82,7 @@ def solution_radius(rows: Sequence[Sequence[int]], rhs: Sequence[int], bounds: S
 
 
 def _has_integer_solution(tableau: Tableau) -> Work[bool]:
-    """Whether the equations have one, bounds aside."""
+    """Whether the equations have an integer solution if the bounds are ignored."""
     rows = list(tableau.rows.values())
     span = Span()
     for i, (_, scale) in enumerate(rows):
@@ -108,7 +108,7 @@ class _Search:
     def run(self) -> Work[None]:
         on_variables = self._branch_on_variables()
         spent = {on_variables: -parameters().variable_branching_lead, self._branch_on_hyperplanes(): 0}
-        # Large values are a sign that branching on variables will walk through them.
+        # Branching on variables tends to try large values one by one, so it then gets less time.
         handicap = 8 if any(abs(self.root.floor(v)) > 1000 for v in self.root.rows if v != self.objective) else 1
         while self.least <= self.most:
             search = min(spent, key=spent.__getitem__)
@@ -158,7 +158,7 @@ class _Search:
             elif far > 2 * near:
                 limit, wanted = bound + isqrt(near * far), 1
             else:
-                # This close to the optimum points are few and proofs are dear, so one tree should serve for all.
+                # Near the optimum, points are few and proofs are slow, so one tree looks for several improvements.
                 limit, wanted = bound + (near + 3 * far) // 4, parameters().improvements_a_tree
             node, descent = self.root.copy(), Descent(self.objective, wanted)
             complete = not node.restrict(self.objective, self.least, limit) or (yield from descent.run(node))

@@ -11,6 +11,7 @@ from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint
 
 Vector = list[int]
+_SWEEPS = 4
 
 
 def dot(a: Sequence[int], b: Sequence[int]) -> int:
@@ -57,7 +58,7 @@ class Span:
         return True
 
     def completions(self, start: Sequence[int]) -> tuple[int, int] | None:
-        """The last coordinates that complete `start` within the span: one of them and their step, 0 if it is alone."""
+        """The x for which (*start, x) is in the span, as one such x and the step between them (0 if unique)."""
         *rest, last = self._residue([*start, 0])
         lead = self._leading.get(len(start))
         return None if any(rest) else (-last, lead[-1] if lead else 0)
@@ -103,10 +104,10 @@ def lll(basis: Sequence[Sequence[int]]) -> list[Vector]:
 
 
 class Solutions(NamedTuple):
-    """`point` plus all integer combinations of `kernel`."""
+    """`point` plus all integer combinations of `null_space`."""
 
     point: Vector
-    kernel: list[Vector]
+    null_space: list[Vector]
 
 
 def integer_solutions(
@@ -114,8 +115,8 @@ def integer_solutions(
 ) -> Solutions | None:
     """All integer x with rows . x = rhs, or None if there is none (`Span.separate` says why).
 
-    In the norm that multiplies each coordinate by its positive weight, the kernel basis is LLL-reduced and the point
-    is Babai's approximation to the one closest to `near`. One reduction finds both (Aardal, Hurkens and Lenstra).
+    In the norm that multiplies each coordinate by its positive weight, the null space's basis is LLL-reduced and the
+    point is Babai's approximation to the one closest to `near`. One LLL finds both (Aardal, Hurkens and Lenstra).
     """
     from flint import fmpz_mat
 
@@ -128,12 +129,8 @@ def integer_solutions(
         # A heavy coordinate counts the copies of the right-hand side, and heavier ones hold the equations' errors.
         diagonal = [*weights, heavy]
         error_weight = heavy << 16
-        reduced = lll(
-            [
-                [0] * j + [diagonal[j]] + [0] * (size - j) + [a * error_weight for a in column]
-                for j, column in enumerate(columns)
-            ]
-        )
+        errors = [[a * error_weight for a in column] for column in columns]
+        reduced = lll([[0] * j + [diagonal[j]] + [0] * (size - j) + error for j, error in enumerate(errors)])
         exact = [[a // w for a, w in zip(v, diagonal, strict=False)] for v in reduced if not any(v[size + 1 :])]
         points = [v for v in exact if v[size]]
         # The right count proves that `exact` spans all solutions, whatever the quality of the reduction.
@@ -186,6 +183,3 @@ class LoadBasis:
         self.step = vectors[step]
         self.exchanges = [vectors[i] for i in order]
         self.forms = [forms[i] for i in order]
-
-
-_SWEEPS = 4

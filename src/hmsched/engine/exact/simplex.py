@@ -15,7 +15,7 @@ from hmsched.engine.runtime.context import checkpoint, claim
 class ExactLP:
     """Minimise cost . x subject to A x = rhs and x >= 0.
 
-    A position of the basis that no column fills holds that row's unit vector, which must end at 0 and never returns.
+    A position of the basis that no column fills holds an artificial variable, which must end at 0 and never re-enters.
     """
 
     def __init__(self, rhs: Sequence[int]) -> None:
@@ -119,7 +119,7 @@ class ExactLP:
         return best
 
     def _leaving(self, direction: list[int]) -> int:
-        """The position that first reaches 0; of several, a unit vector or else the lowest column."""
+        """The position that first reaches 0; of several, an artificial variable or else the lowest column."""
         best = None
         best_value, best_rate, best_rank = 1, 0, 0
         for position, (column, value, rate) in enumerate(zip(self.positions, self._values[0], direction, strict=True)):

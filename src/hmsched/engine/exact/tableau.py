@@ -28,9 +28,9 @@ def _lowest_terms(numerators: list[int], denominator: int) -> Row:
 
 
 class Tableau:
-    """Basic variables have a row. All others stand at a whole value within their bounds.
+    """Basic variables have a row. Any other variable v stands at `at[v]`, a whole value within its bounds.
 
-    Rows are replaced and never changed, so copies share them.
+    A "place" is an index into `nonbasic`. Rows are replaced and never changed, so copies share them.
     """
 
     def __init__(self, lower: Sequence[int], upper: Sequence[int]) -> None:
@@ -48,12 +48,12 @@ class Tableau:
 
     @property
     def work(self) -> int:
-        """Of one pivot."""
+        """The operations that one pivot takes."""
         return (len(self.rows) + 2) * (len(self.nonbasic) + _OVERHEAD)
 
     @property
     def bytes(self) -> int:
-        """The numerators are about as long as their denominator."""
+        """An estimate of its memory, taking the numerators to be as long as their denominator."""
         _, scale = next(iter(self.rows.values()), ((), 1))
         return 24 * len(self.at) + len(self.rows) * (len(self.nonbasic) + 4) * integer_bytes(scale)
 
@@ -95,9 +95,8 @@ class Tableau:
             elif factor:
                 row, own = self.rows[variable]
                 times = factor * scale
-                total, scale = _lowest_terms(
-                    [a * own + times * b for a, b in zip(total, row, strict=True)], scale * own
-                )
+                total = [a * own + times * b for a, b in zip(total, row, strict=True)]
+                total, scale = _lowest_terms(total, scale * own)
         self.rows[len(self.at)] = _lowest_terms(total, scale * divisor)
         self.lower.append(low)
         self.upper.append(high)
@@ -149,7 +148,7 @@ class Tableau:
                     excess[variable] = over // scale if over < 0 else -(-over // scale)
             if not excess:
                 return True
-            # Once patience runs out, Bland's rule makes sure of an end.
+            # Once patience runs out, Bland's rule takes over, since it cannot cycle.
             patience -= 1
             variable = max(excess, key=lambda v: abs(excess[v])) if patience > 0 else min(excess)
             sign = 1 if excess[variable] > 0 else -1
@@ -160,10 +159,8 @@ class Tableau:
             if patience > 0:
                 reach = {}
                 for place in places:
-                    other = self.nonbasic[place]
-                    reach[place] = (
-                        sign * rates[place] * (at[other] - (lower if sign * rates[place] > 0 else upper)[other])
-                    )
+                    other, rate = self.nonbasic[place], sign * rates[place]
+                    reach[place] = rate * (at[other] - (lower if rate > 0 else upper)[other])
                 row, scale = self.rows[variable]
                 if sum(reach.values()) < abs(row[-1] - (upper if sign > 0 else lower)[variable] * scale):
                     return False
@@ -190,6 +187,13 @@ class Tableau:
             moved = self._push(place, -1 if sign * rates[place] > 0 else 1)
             stalled = 0 if moved else stalled + 1
             yield self.work
+
+    def integer_range(self, variable: int) -> Work[tuple[int, int]]:
+        """The least and the greatest whole value within the variable's range over the real points."""
+        yield from self.minimise(variable)
+        low = self.ceiling(variable)
+        yield from self.minimise(variable, -1)
+        return low, self.floor(variable)
 
     def _movable(self) -> list[int]:
         return [place for place, v in enumerate(self.nonbasic) if self.lower[v] < self.upper[v]]

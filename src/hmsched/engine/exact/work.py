@@ -14,7 +14,7 @@ Work = Generator[int, None, T]
 
 
 def paced(work: Work[T]) -> Steps[T]:
-    """The same computation as a search that yields once a slice."""
+    """The same computation as a search, which yields its turn after every `exact_slice` operations."""
     done = 0
     while True:
         try:

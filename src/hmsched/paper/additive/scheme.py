@@ -17,7 +17,7 @@ from hmsched.paper.additive.swaps import Swaps, size_class
 class Scheme:
     """Jobs with whole sizes on identical machines, and the whole `error` by which a load may miss its window.
 
-    Half of the error is the spread of a size class, which the swaps lose. The dynamic program gets the rest.
+    Sizes within a class differ by up to half the error, which the swaps may lose. The dynamic program gets the rest.
     """
 
     def __init__(self, sizes: Sequence[int], demand: Sequence[int], machines: int, error: int) -> None:
@@ -38,7 +38,7 @@ class Scheme:
         return {"kernel_jobs": kernel_jobs, "classes": len(self._classes), "states": self._slots.states}
 
     def greedy_plan(self, context: Context) -> Plan:
-        """A cheap start for the early stop, with no claim on its loads."""
+        """A quick plan to return if time runs out. Nothing is promised of its loads."""
         return first_plan(self._whole, spread=True, check=context.check_overdue) or {}
 
     def schedule(self, low: int, high: int, context: Context) -> Plan | None:

@@ -24,7 +24,7 @@ Slots = tuple[int, ...]
 
 _STATE_BYTES = 150
 _FRAME_BYTES = 1000
-"""For each class: of a state in the table, and of a machine whose choices are being tried."""
+"""Memory for each size class: in one state of the table, and in one level of the depth-first search."""
 
 
 class TooLarge(Exception):

@@ -12,7 +12,7 @@ from hmsched.engine.core.program import Configuration, Plan
 
 
 class _Machine(NamedTuple):
-    """`ends` holds the smallest and the largest job of each class on it. Sizes carry the sign of the stage."""
+    """`ends` holds the smallest and the largest job of each class on it. The second stage negates all sizes."""
 
     jobs: Configuration
     load: int
@@ -46,12 +46,13 @@ class Swaps:
     def repair(self, low: int, high: int) -> Iterator[None]:
         """Swap until all loads are within `spread` of [low, high], or no swap helps; yields after each search.
 
-        The first is the case whenever fractions of jobs could fill the slots with loads in (low - 1, high + 1).
+        It reaches those loads whenever fractions of jobs could fill the slots with loads in (low - 1, high + 1).
         """
         yield from self._stage(self._sizes, high)
         yield from self._stage([-size for size in self._sizes], -low)
 
     def _stage(self, sizes: Sequence[int], limit: int) -> Iterator[None]:
+        """Bring the loads down to `limit + spread`. With negated sizes, this raises the low ones."""
         machines = {jobs: self._machine(jobs, sizes) for jobs in self._copies}
         while swap := self._search(list(machines.values()), sizes, limit):
             giver, large, taker, small = swap

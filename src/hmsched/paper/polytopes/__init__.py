@@ -1,1 +1,1 @@
-"""The paper's tools as plain functions on the PQ form: covers, hull vertices, proximity, coefficients."""
+"""The paper's tools as functions on the PQ form: covers, hull vertices, proximity, coefficients."""

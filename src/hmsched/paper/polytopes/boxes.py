@@ -1,6 +1,6 @@
 """Tool 2: solve the convexified relaxation, and keep only a box around the average point of each block.
 
-The theorem's width hides its constants, so the proof here is another. Take the solution of least sum of squares: if
+The paper's width hides its constants, so the boxes rest on another proof. Take the solution of least sum of squares: if
 two machines of a block differed by more than the largest entry of a Graver element, exchanging one would lessen it.
 """
 
@@ -14,13 +14,13 @@ from typing import NamedTuple
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.exact.lattice import dot, plus
 from hmsched.engine.exact.polytope import Polytope
-from hmsched.engine.exact.simplex import ExactLP
 from hmsched.engine.parameters import parameters
 from hmsched.paper.polytopes import cells
 from hmsched.paper.polytopes.cells import Cell
 from hmsched.paper.polytopes.form import Block, Form, Point, Points, contains
 from hmsched.paper.polytopes.frank_tardos import on_box
-from hmsched.paper.polytopes.hull import _graver_bound as graver_bound
+from hmsched.paper.polytopes.free_points import solve_relaxed
+from hmsched.paper.polytopes.hull import graver_bound
 
 Mixture = dict[tuple[int, Point], Fraction]
 """A solution of the relaxation: how many machines of a block take each point."""
@@ -31,29 +31,16 @@ Boxes = list[Cell | None]
 
 def relaxation(form: Form, start: Iterable[tuple[int, Point]] = ()) -> Steps[Mixture | None]:
     """Each machine takes a point of the integer hull, found by column generation. None refutes the form."""
-    rows = len(form.rhs)
-    lp = ExactLP([*form.rhs, *(block.count for block in form.blocks)])
-    for row in [*sorted(form.at_most), *(rows + b for b, block in enumerate(form.blocks) if block.optional)]:
-        lp.add_column([(row, 1)], 0)
-    keys: dict[int, tuple[int, Point]] = {}
 
-    def add(b: int, point: Point) -> None:
-        keys[lp.add_column([*enumerate(form.blocks[b].contribution(point)), (rows + b, 1)], 0)] = b, point
+    def best(block: int, prices: Sequence[int]) -> Steps[Point | None]:
+        yield None
+        polytope = form.blocks[block].polytope
+        return (yield from cells.point_in(polytope, Cell(polytope.lower, polytope.upper), prices))
 
-    for b, point in start:
-        if b < len(form.blocks) and contains(form.blocks[b].polytope, point):
-            add(b, point)
-    while not (yield from lp.solve()):
-        prices, before = lp.duals()[0], len(keys)
-        for b, block in enumerate(form.blocks):
-            whole = Cell(block.polytope.lower, block.polytope.upper)
-            values = [dot(prices, column) for column in zip(*block.linking, strict=True)]
-            best = yield from cells.point_in(block.polytope, whole, values)
-            if best is not None and dot(prices, block.contribution(best)) + prices[rows + b] > 0:
-                add(b, best)
-            yield None
-        if len(keys) == before:
-            return None
+    valid = [(b, point) for b, point in start if b < len(form.blocks) and contains(form.blocks[b].polytope, point)]
+    if (relaxed := (yield from solve_relaxed(form, best, valid))) is None:
+        return None
+    lp, keys = relaxed
     return {keys[column]: machines for column, machines in lp.primal().items() if column in keys}
 
 
@@ -83,7 +70,7 @@ def proven_boxes(form: Form) -> Boxes:
 
 
 def _without_bounding_rows(polytope: Polytope) -> Polytope:
-    """A row that only ties one variable to a slack of its own repeats an entry of each Graver element, and no more."""
+    """Drop the rows that only tie a variable to its own slack, since they make no Graver element larger."""
     alone = [sum(map(bool, column)) == 1 for column in zip(*polytope.rows, strict=True)]
 
     def bounds_one(row: Sequence[int]) -> bool:
@@ -96,7 +83,7 @@ def _without_bounding_rows(polytope: Polytope) -> Polytope:
 def boxes_around(form: Form, mixture: Mixture, width: int) -> Boxes:
     """The part of the proven boxes within `width` of each block's average, rounded inwards to integers.
 
-    A coordinate that Q does not see, such as a slack, may move as far as the others can push it.
+    A coordinate that is in no linking row, such as a slack, may move as far as the others can push it.
     """
     boxes: Boxes = []
     for b, (block, proven) in enumerate(zip(form.blocks, proven_boxes(form), strict=True)):
@@ -129,7 +116,7 @@ class Kernel(NamedTuple):
 
     @property
     def size(self) -> int:
-        """The most that the coordinates which Q sees add up to in one box: for a schedule, the jobs on a machine."""
+        """The largest sum of the linked coordinates in one box: for a schedule, the jobs on a machine."""
         return max(map(sum, self._sides()), default=0)
 
     @property

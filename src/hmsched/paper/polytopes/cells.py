@@ -18,6 +18,7 @@ from hmsched.engine.runtime.memory import integer_bytes
 from hmsched.paper.polytopes.form import BeyondReach, Point
 
 SWEEPS = 4
+"""Passes over the rows when bounds are propagated."""
 
 
 class Cell(NamedTuple):
@@ -51,10 +52,8 @@ class Facet(NamedTuple):
 
 def most_points(polytope: Polytope, context: Context) -> int:
     """How many points of the polytope fit in one table. Raises BeyondReach if it has too many coordinates."""
-    if len(polytope.lower) > parameters().cell_coordinates:
-        raise BeyondReach(
-            f"P has {len(polytope.lower)} coordinates, and this method reaches {parameters().cell_coordinates}"
-        )
+    if len(polytope.lower) > (most := parameters().cell_coordinates):
+        raise BeyondReach(f"P has {len(polytope.lower)} coordinates, and this method reaches {most}")
     return context.memory.table_bytes // point_bytes(polytope)
 
 
@@ -70,7 +69,7 @@ def tableau_of(polytope: Polytope, cell: Cell) -> Tableau:
 
 
 def facets_of(polytope: Polytope) -> Work[list[Facet]]:
-    """Bounds that imply all others for integer points, provided that the polytope has a real point."""
+    """The bounds that are not redundant for integer points, provided that the polytope has a real point."""
     lower, upper = list(polytope.lower), list(polytope.upper)
     far = solution_radius(polytope.rows, polytope.rhs, [abs(bound) + 1 for bound in (*lower, *upper)])
     facets = []
@@ -138,7 +137,7 @@ def point_in(polytope: Polytope, cell: Cell, prices: Sequence[int] = ()) -> Step
 
 
 def best_of(points: Iterable[Point], prices: Sequence[int]) -> Point | None:
-    """The first of those that are worth most."""
+    """The first point that is worth most at the prices."""
     best: list[Point] = []
     unseen = iter(points)
     while some := list(islice(unseen, 2000)):
@@ -152,7 +151,7 @@ def directions_of(polytope: Polytope) -> list[Vector]:
     size = len(polytope.lower)
     solutions = integer_solutions(polytope.rows, [0] * len(polytope.rows), [0] * size, [1] * size)
     assert solutions is not None, "0 is a solution"
-    return solutions.kernel
+    return solutions.null_space
 
 
 def reduced(basis: Sequence[Vector], room: Sequence[int]) -> list[Vector]:

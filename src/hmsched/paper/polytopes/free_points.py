@@ -1,15 +1,19 @@
-"""The integer program with a multiplier for each generator and a few free points, and its relaxation."""
+"""The integer program with a multiplier for each generator and a few free points, and its relaxation.
+
+A generator is a fixed point of P that any number of machines may take. A free point is unknown, and serves one machine.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.exact.integer_program import solve_integer
 from hmsched.engine.exact.lattice import dot, plus
 from hmsched.engine.exact.polytope import Polytope
-from hmsched.paper.polytopes.form import Form, Point, Points
+from hmsched.engine.exact.simplex import ExactLP
+from hmsched.paper.polytopes.form import Block, Form, Point, Points
 
 
 class Pool(NamedTuple):
@@ -64,6 +68,39 @@ class _Equations:
     def solve(self) -> Steps[list[int] | None]:
         rows = [[column.get(row, 0) for column in self.columns] for row in range(len(self.rhs))]
         return solve_integer(rows, self.rhs, [0] * len(self.upper), self.upper)
+
+
+def point_prices(block: Block, prices: Sequence[int]) -> list[int]:
+    """What each coordinate of the block's points is worth, at prices for the linking rows."""
+    return [dot(prices, [row[j] for row in block.linking]) for j in range(len(block.polytope.lower))]
+
+
+def solve_relaxed(
+    form: Form, best: Callable[[int, Sequence[int]], Steps[Point | None]], start: Iterable[tuple[int, Point]] = ()
+) -> Steps[tuple[ExactLP, dict[int, tuple[int, Point]]] | None]:
+    """Real multipliers, by column generation with `best(block, prices)`. None proves that the form has no solution.
+
+    Returns the solved LP, and the block and point of each of its columns.
+    """
+    rows = len(form.rhs)
+    lp = ExactLP([*form.rhs, *(block.count for block in form.blocks)])
+    for row in [*sorted(form.at_most), *(rows + b for b, block in enumerate(form.blocks) if block.optional)]:
+        lp.add_column([(row, 1)], 0)
+    keys: dict[int, tuple[int, Point]] = {}
+    fresh = list(start)
+    while True:
+        for b, point in fresh:
+            entries = [(row, a) for row, a in enumerate(form.blocks[b].contribution(point)) if a]
+            keys[lp.add_column([*entries, (rows + b, 1)], 0)] = b, point
+        if (yield from lp.solve()):
+            return lp, keys
+        prices, fresh = lp.duals()[0], []
+        for b, block in enumerate(form.blocks):
+            found = yield from best(b, point_prices(block, prices))
+            if found is not None and dot(prices, block.contribution(found)) + prices[rows + b] > 0:
+                fresh.append((b, found))
+        if not fresh:
+            return None
 
 
 def solve_with(form: Form, generators: Sequence[tuple[int, Point]], pools: Sequence[Pool]) -> Steps[Points | None]:

@@ -11,14 +11,12 @@ from collections.abc import Callable, Hashable, Sequence
 from typing import Any, Protocol
 
 from hmsched.engine.core.answers import Refuted, Steps
-from hmsched.engine.exact.lattice import dot
 from hmsched.engine.exact.polytope import Polytope
-from hmsched.engine.exact.simplex import ExactLP
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.runtime.steps import one_round
 from hmsched.paper.polytopes.form import Block, Form, FormAnswer, Point
-from hmsched.paper.polytopes.free_points import Pool, solve_with
+from hmsched.paper.polytopes.free_points import Pool, point_prices, solve_relaxed, solve_with
 
 
 class Generators(Protocol):
@@ -46,7 +44,7 @@ class Solver:
         self.details: dict[str, Any] = {"generators": 0, "free_points": 0}
 
     def decide(self, form: Form) -> Steps[FormAnswer]:
-        # Only the last form's generators are kept: most objectives that repeat a polytope never change it.
+        # Only the last form's generators are kept: an objective tends to change its polytopes always or never.
         known, self._known = self._known, {}
         generators = []
         for block in form.blocks:
@@ -56,10 +54,12 @@ class Solver:
                 known[key] = yield from self._find(block.polytope, self._context)
             self._known[key] = known[key]
             generators.append(known[key])
-        support = yield from _support(form, generators)
+        relaxed = yield from solve_relaxed(form, lambda block, prices: generators[block].best(prices))
         self.details["generators"] = max(self.details["generators"], sum(map(len, self._known.values())))
-        if support is None:
+        if relaxed is None:
             return Refuted()
+        lp, keys = relaxed
+        support = [keys[column] for column in lp.basis if column in keys]
         return (yield from _staggered(self._attempts(form, generators, support)))
 
     def _attempts(
@@ -91,30 +91,8 @@ class Solver:
         return points
 
 
-def _support(form: Form, generators: Sequence[Generators]) -> Steps[list[tuple[int, Point]] | None]:
-    """The generators of a basic solution with real multipliers. None proves that the form has no solution."""
-    rows = len(form.rhs)
-    lp = ExactLP([*form.rhs, *(block.count for block in form.blocks)])
-    for row in [*sorted(form.at_most), *(rows + b for b, block in enumerate(form.blocks) if block.optional)]:
-        lp.add_column([(row, 1)], 0)
-    keys: dict[int, tuple[int, Point]] = {}
-    while not (yield from lp.solve()):
-        prices, before = lp.duals()[0], len(keys)
-        for b, (block, own) in enumerate(zip(form.blocks, generators, strict=True)):
-            point = yield from own.best(_prices_of(block, prices))
-            if point is not None and dot(prices, column := block.contribution(point)) + prices[rows + b] > 0:
-                keys[lp.add_column([*((r, a) for r, a in enumerate(column) if a), (rows + b, 1)], 0)] = b, point
-        if len(keys) == before:
-            return None
-    return [keys[column] for column in lp.basis if column in keys]
-
-
-def _prices_of(block: Block, prices: Sequence[int]) -> list[int]:
-    return [dot(prices, [row[j] for row in block.linking]) for j in range(len(block.polytope.lower))]
-
-
 def _refute_by_sums(form: Form, generators: Sequence[Generators], live: Sequence[int]) -> Steps[FormAnswer]:
-    """The lattice certificate: the few machines that can hold a scarce job are free, and the rest count as one sum.
+    """A relaxation: the few machines that can hold a scarce job are free points, and the rest count as one sum.
 
     The rest lie on a face of the integer hull, whose generators give tighter bounds than the polytope's own.
     """
@@ -129,7 +107,7 @@ def _refute_by_sums(form: Form, generators: Sequence[Generators], live: Sequence
         free = min(sum(max(form.rhs[row], 0) for row in scarce), block.count)
         pools += [Pool(b, block.polytope)] * free
         if free < block.count:
-            penalty = _prices_of(block, [-(row in scarce) for row in range(len(form.rhs))])
+            penalty = point_prices(block, [-(row in scarce) for row in range(len(form.rhs))])
             if (face := (yield from _face(block.polytope, generators[b], penalty))) is not None:
                 pools.append(Pool(b, face, block.count - free))
     if sum(len(pool.polytope.lower) for pool in pools) > parameters().generator_ip_variables:

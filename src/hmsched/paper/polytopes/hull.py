@@ -22,6 +22,7 @@ from hmsched.paper.polytopes.cells import Cell
 from hmsched.paper.polytopes.form import BeyondReach, Point
 
 REMEMBERED_STEPS = 64
+"""How many steps v that ruled out a box are tried on later boxes, before LLL is asked."""
 
 
 class Vertices:
@@ -49,7 +50,7 @@ def vertices_of(polytope: Polytope, context: Context) -> Steps[Vertices]:
     return Vertices(polytope, (yield from _extreme(candidates)))
 
 
-def _graver_bound(polytope: Polytope) -> int:
+def graver_bound(polytope: Polytope) -> int:
     """No entry of a Graver element is larger (Eisenbrand, Hunkenschroeder and Klein; Lambert for one row)."""
     rows, largest = len(polytope.rows), max((abs(a) for row in polytope.rows for a in row), default=0)
     return max(largest, 1) if rows <= 1 else int((2 * rows * largest + 1) ** rows)
@@ -61,7 +62,7 @@ def _candidates(polytope: Polytope, most: int) -> Steps[list[Point]]:
     if not cells.narrowed(polytope, whole) or not (yield from paced(cells.tableau_of(polytope, whole).repair())):
         return []
     facets = yield from paced(cells.facets_of(polytope))
-    far, basis = _graver_bound(polytope), cells.directions_of(polytope)
+    far, basis = graver_bound(polytope), cells.directions_of(polytope)
     widest = max([far, *(high - low for low, high in zip(*whole, strict=True))])
     steps: list[list[int]] = []
     found: list[Point] = []
@@ -88,7 +89,7 @@ def _candidates(polytope: Polytope, most: int) -> Steps[list[Point]]:
 
 
 def _extreme(points: Sequence[Point]) -> Steps[list[Point]]:
-    """Those that are no convex combination of the others, by Clarkson's method: each LP holds only vertices."""
+    """The points that are no convex combination of the others (Clarkson's method: each LP holds only vertices)."""
     vertices: list[Point] = []
     for point in points:
         if point in vertices:

@@ -81,9 +81,8 @@ class Cover:
             return
         origin, sides = box
         piece = Parallelepiped(tuple(origin), tuple(tuple(n * a for a in step) for step, n in sides))
-        reach = Cell(
-            *([x + sum(end(e[j], 0) for e in piece.edges) for j, x in enumerate(origin)] for end in (min, max))
-        )
+        ends = ([x + sum(end(e[j], 0) for e in piece.edges) for j, x in enumerate(origin)] for end in (min, max))
+        reach = Cell(*ends)
         crossed = [facet for facet in self._facets if facet.distances(reach)[0] < 0]
         if crossed or len(sides) > parameters().parallelepiped_edges:
             halves = cells.split(cell, crossed) or cells.split(cell, self._facets) or self._bisect(cell)
@@ -116,7 +115,7 @@ def cover_of(polytope: Polytope, context: Context, complete: bool = False) -> St
 
 
 def _box_around(polytope: Polytope, cell: Cell) -> Work[tuple[Vector, list[tuple[Vector, int]]] | None]:
-    """A corner, and lattice steps with their numbers, that span all integer points of the cell. None if it has none."""
+    """A corner and edges (lattice step, how many) that enclose the cell's integer points. None if it has none."""
     widths = plus(cell.upper, -1, cell.lower)
     if not any(widths):
         return list(cell.lower), []
@@ -142,10 +141,7 @@ def _box_around(polytope: Polytope, cell: Cell) -> Work[tuple[Vector, list[tuple
         start = dot(form, solutions.point)
         reach = abs(start) + sum(abs(a) * max(-low, high) for a, low, high in zip(form, *cell, strict=True))
         coordinate = tableau.define(enumerate(form), -start, divisor, -reach, reach)
-        yield from tableau.minimise(coordinate)
-        low = tableau.ceiling(coordinate)
-        yield from tableau.minimise(coordinate, -1)
-        high = tableau.floor(coordinate)
+        low, high = yield from tableau.integer_range(coordinate)
         if not tableau.restrict(coordinate, low, high) or not (yield from tableau.repair()):
             return None
         origin = plus(origin, low, step)

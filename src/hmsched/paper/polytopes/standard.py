@@ -23,13 +23,13 @@ class StandardForm:
         self.form = form
         *self._starts, self._selectors = accumulate((len(block.polytope.lower) for block in form.blocks), initial=0)
         first, *others = form.blocks
-        self._plain = bool(first.count and first.polytope.lower) and not (first.optional or others)
-        self._variables = self._selectors + (0 if self._plain else len(form.blocks))
+        self._no_selector = bool(first.count and first.polytope.lower) and not (first.optional or others)
+        self._variables = self._selectors + (0 if self._no_selector else len(form.blocks))
         self._local: list[Row] = []
         self._linking: list[Row] = []
         for index, block in enumerate(form.blocks):
             self._add_block(index, block)
-        if not self._plain:
+        if not self._no_selector:
             self._local.append(({self._selectors + b: 1 for b in range(len(form.blocks))} | {self._slack(): 1}, 1))
         for row in range(len(form.rhs)):
             self._add_linking(row)
@@ -49,7 +49,7 @@ class StandardForm:
         points: Points = {}
         for copies, point in groups:
             for index, (start, block) in enumerate(zip(self._starts, self.form.blocks, strict=True)):
-                if self._plain or point[self._selectors + index]:
+                if self._no_selector or point[self._selectors + index]:
                     key = index, tuple(point[start : start + len(block.polytope.lower)])
                     points[key] = points.get(key, 0) + copies
         return points
@@ -66,7 +66,7 @@ class StandardForm:
         start, selector, (rows, rhs, _, upper) = self._starts[index], self._selectors + index, block.polytope
         own = [(dict(enumerate(row, start)), b) for row, b in zip(rows, rhs, strict=True)]
         own += [({j: 1, self._slack(): 1}, most) for j, most in enumerate(upper, start)]
-        if self._plain:
+        if self._no_selector:
             self._local += own
             return
         self._local += [(entries | {selector: -b}, 0) for entries, b in own]
@@ -77,7 +77,7 @@ class StandardForm:
         rhs = most_slack = self.form.rhs[row]
         for index, (start, block) in enumerate(zip(self._starts, self.form.blocks, strict=True)):
             entries |= dict(enumerate(block.linking[row], start))
-            if self._plain:
+            if self._no_selector:
                 rhs -= block.count * block.offset[row]
             else:
                 entries[self._selectors + index] = block.offset[row]

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from hmsched.model import AnyProblem, Number, Problem, Result
 from hmsched.verifier.certificates.blocks import check_blocks
+from hmsched.verifier.certificates.decision import JobTypes
 from hmsched.verifier.certificates.dispatch_rules import refute
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, listed, number
-from hmsched.verifier.certificates.question import Types
 
 __all__ = ["Unproven", "check_certificate"]
 
@@ -27,7 +27,7 @@ def check_certificate(problem: AnyProblem, result: Result, seconds: float) -> No
         raise Unproven("the result has no certificate; a proof by a search tree is not recorded")
     try:
         if isinstance(problem, Problem):
-            _check_schedules(Types(problem), bound, certificate, limits)
+            _check_schedules(JobTypes(problem), bound, certificate, limits)
         else:
             check_blocks(problem, bound, certificate, limits)
     except Unproven as reason:
@@ -45,31 +45,31 @@ def _below(bound: Number, unit: Number) -> Number:
     return (-(-bound // unit) - 1) * unit
 
 
-def _check_schedules(types: Types, bound: Number | None, certificate: object, limits: Limits) -> None:
-    objective = types.problem.objective
+def _check_schedules(jobs: JobTypes, bound: Number | None, certificate: object, limits: Limits) -> None:
+    objective = jobs.problem.objective
     if bound is None:
-        question = types.question()
+        decision = jobs.decision()
     elif objective == "makespan":
-        question = types.question(latest=_below(bound, types.time_unit()))
+        decision = jobs.decision(latest=_below(bound, jobs.time_unit()))
     elif objective == "maximin":
-        question = types.question(earliest=-_below(-bound, types.time_unit()))
+        decision = jobs.decision(earliest=-_below(-bound, jobs.time_unit()))
     elif objective in ("bins", "late-weight"):
-        question = types.question(budget=_below(bound, types.cost_unit()))
+        decision = jobs.decision(budget=_below(bound, jobs.cost_unit()))
     elif objective == "envy":
-        return _check_envy(types, bound, certificate, limits)
+        return _check_envy(jobs, bound, certificate, limits)
     else:
         raise Unproven(f"no certificate shows a bound above 0 on {objective}")
-    refute(question, certificate, limits)
+    refute(decision, certificate, limits)
 
 
-def _check_envy(types: Types, bound: Number, certificate: object, limits: Limits) -> None:
-    """The latest finish is not early and the earliest not late, and each narrow window between is ruled out."""
-    unit = types.time_unit()
+def _check_envy(jobs: JobTypes, bound: Number, certificate: object, limits: Limits) -> None:
+    """Check a bound on the makespan, one on the earliest finish, and each narrow window that those two leave."""
+    unit = jobs.time_unit()
     latest, earliest = entry(certificate, "makespan"), entry(certificate, "maximin")
     too_early, too_late = _below(number(latest, "bound"), unit), -_below(-number(earliest, "bound"), unit)
     if too_early >= 0:
-        refute(types.question(latest=too_early), entry(latest, "proof"), limits)
-    refute(types.question(earliest=too_late), entry(earliest, "proof"), limits)
+        refute(jobs.decision(latest=too_early), entry(latest, "proof"), limits)
+    refute(jobs.decision(earliest=too_late), entry(earliest, "proof"), limits)
     width = _below(bound, unit)
     start = max(too_early + unit - width, 0)
     """No schedule with less envy than the bound has its earliest finish before this."""
@@ -77,7 +77,7 @@ def _check_envy(types: Types, bound: Number, certificate: object, limits: Limits
         limits.check()
         low, high = number(window, "earliest"), number(window, "latest")
         if low <= start < too_late and start + width <= high:
-            refute(types.question(low, high), entry(window, "proof"), limits)
+            refute(jobs.decision(low, high), entry(window, "proof"), limits)
             start = high // unit * unit - width + unit
     if start < too_late:
         raise Unproven("its windows leave room for a better solution")

@@ -12,8 +12,8 @@ from math import gcd
 from operator import add, gt
 from typing import NamedTuple
 
+from hmsched.verifier.certificates.decision import Decision, MachineType, Window
 from hmsched.verifier.certificates.fields import Limits, size_of
-from hmsched.verifier.certificates.question import Fleet, Question, Window
 
 MOST_RESIDUE_STEPS = 3_000_000
 """A step on long numbers counts as several."""
@@ -27,7 +27,7 @@ class Item(NamedTuple):
 
 
 class Knapsack(NamedTuple):
-    """One window without setups and dates, which only lets more sets of jobs in."""
+    """A relaxation of a machine: one window, without setups and dates."""
 
     items: list[Item]
     """With weights above 0, by falling price for their weight."""
@@ -37,10 +37,10 @@ class Knapsack(NamedTuple):
     """The most that the jobs without weight add."""
 
 
-def _most_copies(question: Question, fleet: Fleet, prices: Sequence[int] | None) -> list[int]:
-    """For each type. At given prices, a job that adds no worth is of use only until it meets each `low` alone."""
-    most, useful = question.counts, [int(any(w.low > 0 for w in fleet.windows))] * len(question.counts)
-    for weights, _, low, high, limits in fleet.windows:
+def _most_copies(decision: Decision, machine: MachineType, prices: Sequence[int] | None) -> list[int]:
+    """The most of each type on one machine. A job without worth is of use only to reach a `low`."""
+    most, useful = decision.counts, [int(any(w.low > 0 for w in machine.windows))] * len(decision.counts)
+    for weights, _, low, high, limits in machine.windows:
         rooms = [high if limit is None else min(high, limit) for limit in limits] or [high] * len(most)
         most = [min(n, room // w) if w else n for n, room, w in zip(most, rooms, weights, strict=True)]
         useful = [max(n, -(-low // w)) if w else n for n, w in zip(useful, weights, strict=True)]
@@ -49,9 +49,9 @@ def _most_copies(question: Question, fleet: Fleet, prices: Sequence[int] | None)
     return [n if price > 0 else min(n, use) for n, use, price in zip(most, useful, prices, strict=True)]
 
 
-def knapsacks(question: Question, fleet: Fleet, prices: Sequence[int]) -> Iterator[Knapsack]:
-    copies = _most_copies(question, fleet, prices)
-    for window in fleet.windows:
+def knapsacks(decision: Decision, machine: MachineType, prices: Sequence[int]) -> Iterator[Knapsack]:
+    copies = _most_copies(decision, machine, prices)
+    for window in machine.windows:
         items = [Item(*row) for row in zip(prices, window.weights, copies, strict=True) if row[2] > 0]
         free = sum(max(item.price, 0) * item.copies for item in items if not item.weight)
         # Two ratios that differ do so by at least 1 / scale.
@@ -91,7 +91,7 @@ def by_dates(window: Window, counts: Sequence[int], prices: Sequence[int], limit
 
 
 def by_residues(knapsack: Knapsack, enough: int, limits: Limits) -> int | None:
-    """For long machines: the best type fills up whatever the others leave, so their load counts modulo its size."""
+    """For huge capacities: the best type fills what the others leave, so their load counts modulo its size."""
     items, low, high, free = knapsack
     steps = sum(1 + size_of([items[0].price * weight, price]) // 200 for price, weight, _ in items)
     if not items or items[0].weight * steps > MOST_RESIDUE_STEPS:
@@ -111,7 +111,7 @@ def by_residues(knapsack: Knapsack, enough: int, limits: Limits) -> int | None:
 
 
 def _batches(copies: int) -> Iterator[int]:
-    """Numbers whose subsets add up to each number from 0 to `copies`."""
+    """Binary splitting: numbers whose subsets add up to each number from 0 to `copies`."""
     batch = 1
     while copies > 0:
         yield min(batch, copies)
@@ -150,36 +150,36 @@ RELAXATIONS: tuple[Callable[[Knapsack, int, Limits], int | None], ...] = (by_fra
 
 
 def by_all_rules(
-    question: Question,
-    fleet: Fleet,
+    decision: Decision,
+    machine: MachineType,
     prices: Sequence[int],
     enough: int,
     limits: Limits,
-    marks: Sequence[Residue] = (),
+    residues: Sequence[Residue] = (),
     modulus: int = 1,
 ) -> dict[Residue, int]:
-    """For each sum of the jobs' marks, the best worth above `enough` of a set of jobs that keeps every rule."""
-    windows, dates = fleet.windows, question.dates
-    copies = _most_copies(question, fleet, None if marks else prices)
+    """For each sum of the jobs' residues, the best worth above `enough` of a set of jobs that keeps every rule."""
+    windows, dates = machine.windows, decision.dates
+    copies = _most_copies(decision, machine, None if residues else prices)
     jobs = [job for job, most in enumerate(copies) if most > 0]
     jobs.sort(key=lambda j: (dates[j] is None, dates[j], -Fraction(prices[j], windows[0].weights[j] or 1)))
-    hopes = [_hopes(window, jobs, prices) for window in windows]
+    ratios = [_best_ratios(window, jobs, prices) for window in windows]
     states: dict[tuple[tuple[int, ...], frozenset[str | None], Residue], int] = {}
     size = size_of([sum(abs(prices[job]) * copies[job] for job in jobs), *[window.high for window in windows]])
-    size += len(marks[0]) * size_of([modulus]) if marks else 0
-    size += 32 * len(set(question.classes) - {None})
+    size += len(residues[0]) * size_of([modulus]) if residues else 0
+    size += 32 * len(set(decision.classes) - {None})
     if all(window.high >= 0 for window in windows):
-        states[(0,) * len(windows), frozenset(), (0,) * len(marks[0]) if marks else ()] = 0
+        states[(0,) * len(windows), frozenset(), (0,) * len(residues[0]) if residues else ()] = 0
     for place, job in enumerate(jobs):
-        for index, hope in enumerate(hopes):
-            if (rate := hope[place]) is not None:
+        for index, ratio in enumerate(ratios):
+            if (rate := ratio[place]) is not None:
                 price, weight, end = rate
                 states = {
                     state: worth
                     for state, worth in limits.paced(states.items(), size)
                     if (worth - enough) * weight + price * max(end - state[0][index], 0) > 0
                 }
-        name = question.classes[job]
+        name = decision.classes[job]
         setups = [0 if name is None else window.setups.get(name, 0) for window in windows]
         tops = [w.high if not w.limits or w.limits[job] is None else min(w.high, w.limits[job] or 0) for w in windows]
         for batch in _batches(copies[job]):
@@ -189,8 +189,10 @@ def by_all_rules(
                 fresh = name is not None and name not in present
                 loads = tuple(map(add, loads, first if fresh else again))
                 if not any(map(gt, loads, tops)):
-                    if marks:
-                        residue = tuple([(a + batch * b) % modulus for a, b in zip(residue, marks[job], strict=True)])
+                    if residues:
+                        residue = tuple(
+                            [(a + batch * b) % modulus for a, b in zip(residue, residues[job], strict=True)]
+                        )
                     state, worth = (loads, present | {name} if fresh else present, residue), worth + batch * prices[job]
                     if worth > states.get(state, worth - 1):
                         states[state] = worth
@@ -202,9 +204,9 @@ def by_all_rules(
     return best
 
 
-def _hopes(window: Window, jobs: list[int], prices: Sequence[int]) -> list[tuple[int, int, int] | None]:
-    """For the jobs from each on: the best price and its weight, and the load up to which that rate can add up."""
-    hopes: list[tuple[int, int, int] | None] = []
+def _best_ratios(window: Window, jobs: list[int], prices: Sequence[int]) -> list[tuple[int, int, int] | None]:
+    """For pruning, for each suffix of the jobs: its best ratio as (price, weight), and the load it can fill to."""
+    ratios: list[tuple[int, int, int] | None] = []
     rate: tuple[int, int] | None = None
     for job in reversed(jobs):
         price, weight = prices[job], window.weights[job]
@@ -213,5 +215,5 @@ def _hopes(window: Window, jobs: list[int], prices: Sequence[int]) -> list[tuple
         if weight and (rate is None or price * rate[1] > rate[0] * weight):
             rate = price, weight
         price, weight = rate or (0, 1)
-        hopes.append((price, weight, window.high if price > 0 else window.low - sum(window.setups.values())))
-    return [None] * (len(jobs) - len(hopes)) + hopes[::-1]
+        ratios.append((price, weight, window.high if price > 0 else window.low - sum(window.setups.values())))
+    return [None] * (len(jobs) - len(ratios)) + ratios[::-1]

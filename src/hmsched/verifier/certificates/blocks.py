@@ -53,7 +53,7 @@ def _check_lattice(problem: PQProblem | NFoldProblem, proof: object, limits: Lim
 
 
 def _upper_bounds(problem: PQProblem | NFoldProblem, limits: Limits) -> list[int | None]:
-    """For one block, as far as `u` and the local rows show them one after another."""
+    """Bounds on one block's variables: `u`, tightened by propagation over the local rows."""
     bounds = list(problem.upper if isinstance(problem, NFoldProblem) else (None,) * problem.variables)
     signed = [
         ([s * a for a in row], s * b)
@@ -80,7 +80,7 @@ def _linking_sums(
     """The best profit of one block for each value of the linking rows."""
     bounds = [bound for bound in _upper_bounds(problem, limits) if bound is not None]
     if len(bounds) < problem.variables:
-        raise Unproven("the local rows do not plainly bound a block")
+        raise Unproven("the local rows give no evident bound on a block")
     local, rows = len(problem.local_rhs), [*problem.local_matrix, *problem.linking_matrix]
     states = {(0,) * len(rows): 0}
     size = size_of(sum(map(mul, map(abs, row), bounds)) for row in (*rows, profit))

@@ -5,37 +5,37 @@ from __future__ import annotations
 from collections.abc import Callable
 from operator import mul
 
+from hmsched.verifier.certificates.decision import Decision
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers, positive
-from hmsched.verifier.certificates.question import Question
 
 
-def check_totals(question: Question, proof: object, limits: Limits) -> None:
+def check_totals(decision: Decision, proof: object, limits: Limits) -> None:
     """In some window the jobs weigh more than all machines hold or the budget buys, or less than the machines need."""
-    fleets = question.fleets
-    if not fleets and not question.penalties and any(question.counts):
+    types = decision.machine_types
+    if not types and not decision.penalties and any(decision.counts):
         return
-    spread = _machines_of_classes(question)
-    for windows in zip(*[fleet.windows for fleet in fleets], strict=True):
-        pairs = list(zip(fleets, windows, strict=True))
-        total, setups = question.total(windows[0]), windows[0].setups
-        needed = sum(fleet.count * max(window.low, 0) for fleet, window in pairs if not fleet.optional)
-        if needed > total + sum(fleet.count for fleet in fleets) * sum(setups.values()):
+    spread = _machines_of_classes(decision)
+    for windows in zip(*[machine.windows for machine in types], strict=True):
+        pairs = list(zip(types, windows, strict=True))
+        total, setups = decision.total(windows[0]), windows[0].setups
+        needed = sum(machine.count * max(window.low, 0) for machine, window in pairs if not machine.optional)
+        if needed > total + sum(machine.count for machine in types) * sum(setups.values()):
             return
-        if not question.penalties:
+        if not decision.penalties:
             total += sum(setup * spread[name] for name, setup in setups.items())
-            if total > sum(fleet.count * max(window.high, 0) for fleet, window in pairs):
+            if total > sum(machine.count * max(window.high, 0) for machine, window in pairs):
                 return
-            if total and all(total * f.cost > question.budget * w.high for f, w in pairs if w.high > 0):
+            if total and all(total * f.cost > decision.budget * w.high for f, w in pairs if w.high > 0):
                 return
     raise Unproven("the totals leave room for a better solution")
 
 
-def _machines_of_classes(question: Question) -> dict[str, int]:
+def _machines_of_classes(decision: Decision) -> dict[str, int]:
     """The fewest machines that run each class, if all jobs are placed."""
-    spread = {name: 1 for name in question.classes if name is not None}
-    for windows in zip(*[fleet.windows for fleet in question.fleets], strict=True) if spread else ():
+    spread = {name: 1 for name in decision.classes if name is not None}
+    for windows in zip(*[machine.windows for machine in decision.machine_types], strict=True) if spread else ():
         totals = dict.fromkeys(spread, 0)
-        for name, weight, count in zip(question.classes, windows[0].weights, question.counts, strict=True):
+        for name, weight, count in zip(decision.classes, windows[0].weights, decision.counts, strict=True):
             if name is not None:
                 totals[name] += weight * count
         for name, total in totals.items():
@@ -66,14 +66,14 @@ def _rounding(capacity: int, step: int, parts: int) -> Callable[[int], int]:
     return lambda size: size * parts // step * (step - rest) + max(size * parts % step - rest, 0)
 
 
-def check_function(question: Question, proof: object, limits: Limits) -> None:
+def check_function(decision: Decision, proof: object, limits: Limits) -> None:
     """Under each of these functions, jobs that fit a capacity together are worth no more than the capacity is."""
     (index,) = integers([entry(proof, "window")], "window")
-    fleets = question.fleets
-    if question.penalties or not fleets or not 0 <= index < len(fleets[0].windows):
+    types = decision.machine_types
+    if decision.penalties or not types or not 0 <= index < len(types[0].windows):
         raise Unproven("the rule function does not apply")
     capacity, step, shape = positive(proof, "capacity"), positive(proof, "step"), entry(proof, "shape")
-    if any(fleet.windows[index].high > capacity for fleet in fleets):
+    if any(machine.windows[index].high > capacity for machine in types):
         raise Unproven("a machine holds more than the function's capacity")
     if shape == "rounding":
         price = _rounding(capacity, step, positive(proof, "parts"))
@@ -82,6 +82,6 @@ def check_function(question: Question, proof: object, limits: Limits) -> None:
     else:
         raise Unproven("there is no such function")
     # A job above the capacity fits nowhere, so that any price is right for it.
-    worth = sum(map(mul, map(price, fleets[0].windows[index].weights), question.counts))
-    if worth <= price(capacity) * sum(fleet.count for fleet in fleets):
+    worth = sum(map(mul, map(price, types[0].windows[index].weights), decision.counts))
+    if worth <= price(capacity) * sum(machine.count for machine in types):
         raise Unproven("under its function the machines can hold the demand")

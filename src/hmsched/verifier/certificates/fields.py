@@ -12,7 +12,7 @@ from hmsched.model.numbers import MAX_DIGITS, exact
 
 MOST_STATES = 2_000_000
 MOST_BYTES = 400_000_000
-"""For the numbers in the states, whose length and amount a certificate chooses."""
+"""Limits the states' memory too, since a certificate decides how many numbers they hold, and how long."""
 MOST_DIGITS = 8 * MAX_DIGITS
 _TOO_LONG = 10**MOST_DIGITS
 
@@ -29,6 +29,8 @@ def size_of(numbers: Iterable[Number]) -> int:
 
 
 class Limits:
+    """Ends a check that takes too much time or memory."""
+
     def __init__(self, seconds: float) -> None:
         self._deadline = time.monotonic() + seconds
 

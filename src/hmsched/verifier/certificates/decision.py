@@ -1,4 +1,4 @@
-"""The yes-or-no question that a proof answers with no, derived from the user's problem alone."""
+"""The decision problem that a proof answers with no, derived from the user's problem alone."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from math import gcd, lcm
 from operator import mul
 from typing import NamedTuple
 
-from hmsched.model import BIN_OBJECTIVES, MachineType, Number, Problem
+from hmsched.model import BIN_OBJECTIVES, Number, Problem
+from hmsched.model import MachineType as GivenMachine
 
 
 class Window(NamedTuple):
@@ -22,7 +23,7 @@ class Window(NamedTuple):
     """Empty, or for each type the load at which its jobs must be done, if they run by rising limit."""
 
 
-class Fleet(NamedTuple):
+class MachineType(NamedTuple):
     """At most `count` machines if they are optional, and else exactly so many."""
 
     count: int  # type: ignore[assignment]
@@ -31,15 +32,15 @@ class Fleet(NamedTuple):
     windows: list[Window]
 
 
-class Question(NamedTuple):
-    """Can the fleets run these jobs at a cost of at most `budget`?"""
+class Decision(NamedTuple):
+    """Can the machines run these jobs at a cost of at most `budget`?"""
 
     counts: list[int]
     classes: list[str | None]
     dates: list[Number | None]
     penalties: list[Number]
     """Empty, or what each copy costs that is left out."""
-    fleets: list[Fleet]
+    machine_types: list[MachineType]
     budget: Number
 
     def total(self, window: Window) -> int:
@@ -53,7 +54,7 @@ def common_unit(numbers: Iterable[Number]) -> Number:
     return above if below == 1 else Fraction(above, below)
 
 
-class Types:
+class JobTypes:
     """The problem's jobs with a count above 0, with equal ones merged, in the order in which they first appear.
 
     The kerf is added to each size and to each limit on the load. Each dimension is counted in its own unit.
@@ -96,21 +97,21 @@ class Types:
     def cost_unit(self) -> Number:
         return common_unit(self.penalties or [machine.cost for machine in self.problem.machine_types])
 
-    def question(self, earliest: Number = 0, latest: Number | None = None, budget: Number | None = None) -> Question:
-        """Is there a schedule with all finish times in [earliest, latest], and at most this cost, from 0 up?"""
+    def decision(self, earliest: Number = 0, latest: Number | None = None, budget: Number | None = None) -> Decision:
+        """Is there a schedule with all finish times in [earliest, latest] within the budget? No limit is negative."""
         optional, jobs = self.problem.objective in BIN_OBJECTIVES, sum(self.counts)
-        fleets = []
+        types = []
         for machine in self.problem.machine_types:
             count, cost = jobs if machine.count is None else machine.count, machine.cost if optional else 0
             if optional:
                 count = min(count, jobs, budget // cost if cost and budget is not None else count)
             if count:
-                fleets.append(Fleet(count, optional, cost, self._windows(machine, earliest, latest)))
+                types.append(MachineType(count, optional, cost, self._windows(machine, earliest, latest)))
         if budget is None:
-            budget = sum(fleet.count * fleet.cost for fleet in fleets) + sum(map(mul, self.penalties, self.counts))
-        return Question(self.counts, self.classes, self.dates, self.penalties, fleets, budget)
+            budget = sum(machine.count * machine.cost for machine in types) + sum(map(mul, self.penalties, self.counts))
+        return Decision(self.counts, self.classes, self.dates, self.penalties, types, budget)
 
-    def _windows(self, machine: MachineType, earliest: Number, latest: Number | None) -> list[Window]:
+    def _windows(self, machine: GivenMachine, earliest: Number, latest: Number | None) -> list[Window]:
         """One for each dimension, then job slots and class slots if any machine type can run short of them."""
         kerf, windows = self.problem.kerf, []
         for dimension, (unit, load) in enumerate(zip(self.units, self._loads, strict=True)):
@@ -118,7 +119,7 @@ class Types:
             tops = [] if latest is None else [latest * machine.speed]
             tops += [machine.capacity[dimension]] if machine.capacity else []
             low = -(-(least + kerf) // unit) if least > 0 else 0
-            # An idle machine has no kerf, and keeps every limit from 0 up.
+            # With the kerf on both sides the limit is exact, except for an idle machine, which keeps it anyway.
             high = min([load.high, *[(top + kerf) // unit for top in tops]])
             limits = []
             if self._dated:
@@ -133,13 +134,13 @@ class Types:
         return windows
 
 
-def narrowed(question: Question) -> Question:
-    """The same question, in which no machine may take the load that the others need."""
-    fleets = [fleet._replace(windows=[]) for fleet in question.fleets]
-    for windows in zip(*[fleet.windows for fleet in question.fleets], strict=True):
+def narrowed(decision: Decision) -> Decision:
+    """An equivalent problem, with each `high` lowered to what the `low` of the other machines leaves."""
+    types = [machine._replace(windows=[]) for machine in decision.machine_types]
+    for windows in zip(*[machine.windows for machine in decision.machine_types], strict=True):
         setups = sum(windows[0].setups.values())
-        needs = [0 if f.optional else max(w.low - setups, 0) for f, w in zip(fleets, windows, strict=True)]
-        spare = question.total(windows[0]) - sum(f.count * need for f, need in zip(fleets, needs, strict=True))
-        for fleet, window, need in zip(fleets, windows, needs, strict=True):
-            fleet.windows.append(window._replace(high=min(window.high, spare + need + setups)))
-    return question._replace(fleets=fleets)
+        needs = [0 if f.optional else max(w.low - setups, 0) for f, w in zip(types, windows, strict=True)]
+        spare = decision.total(windows[0]) - sum(f.count * need for f, need in zip(types, needs, strict=True))
+        for machine, window, need in zip(types, windows, needs, strict=True):
+            machine.windows.append(window._replace(high=min(window.high, spare + need + setups)))
+    return decision._replace(machine_types=types)
