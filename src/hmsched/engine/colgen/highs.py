@@ -7,8 +7,11 @@ with a warning. Its indices have 32 bits, which the memory limit keeps them with
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
-from threading import current_thread, main_thread
+from inspect import CO_VARARGS
+from threading import current_thread, get_ident, main_thread
+from types import FrameType
 from typing import Any, NamedTuple
 
 import highspy
@@ -35,9 +38,10 @@ class Model:
         self.failed = False
         self._context = context
         self._highs: Any = self._guarded(highspy.Highs)
-        self._own_scheduler = True
+        self._borrows: dict[int, bool] = {}
+        """For each thread that has run the model, whether the scheduler there belongs to the user's own HiGHS."""
         self._watched = False
-        usual = {"output_flag": False, "presolve": "off", "solver": "simplex", "threads": 1}
+        usual = {"output_flag": False, "presolve": "off", "solver": "simplex"}
         for option, value in (usual | options).items():
             self.change("setOptionValue", option, value)
 
@@ -103,16 +107,21 @@ class Model:
         highs, context = self._highs, self._context
         # The limit is on the sum of all runs. It falls just after ours, so it ends no run whose result counts.
         highs.setOptionValue("time_limit", highs.getRunTime() + context.remaining() + 0.05)
+        # HiGHS keeps one scheduler for each calling thread, which outlives the run and refuses another number of
+        # threads. So ours, which starts no thread, is removed again. The user's is borrowed, with `threads` at 0.
+        # It shows by refusing ours, unless it has one thread too. Removing that one does harm only while it runs.
+        thread = get_ident()
+        if thread not in self._borrows:
+            self._borrows[thread] = _inside_callback()
+        highs.setOptionValue("threads", 0 if self._borrows[thread] else 1)
         try:
             status = highs.run()
-            if self._own_scheduler and status == highspy.HighsStatus.kError and _never_began(highs):
-                self._own_scheduler = False
+            if not self._borrows[thread] and status == highspy.HighsStatus.kError and _never_began(highs):
+                self._borrows[thread] = True
                 highs.setOptionValue("threads", 0)
                 status = highs.run()
         finally:
-            # Each calling thread has one scheduler, which outlives the run and refuses another number of threads.
-            # So ours, which starts no thread, is removed again; one that the user's own HiGHS made is shared.
-            if self._own_scheduler:
+            if not self._borrows[thread]:
                 highs.resetGlobalScheduler(False)
         outcome = None if status == highspy.HighsStatus.kError else highs.getModelStatus()
         return outcome, int(highs.getInfoValue("simplex_iteration_count")[1])
@@ -123,6 +132,22 @@ class Model:
         if len(numbers) != 2 * columns + rows or not np.abs(numbers).max() < INFINITE:
             return None
         return Solution(numbers[:columns], numbers[columns : 2 * columns], numbers[2 * columns :])
+
+
+def _inside_callback() -> bool:
+    """Whether another model is running further up this thread's stack, and has called back into Python.
+
+    HiGHS cannot be asked. But it passes five arguments to every callback, and one has a type that is used nowhere else.
+    """
+    frame: FrameType | None = sys._getframe()
+    while frame is not None:
+        code = frame.f_code
+        if code.co_argcount >= 5 or code.co_flags & CO_VARARGS:
+            for local in list(frame.f_locals.values()):
+                if highspy.cb.HighsCallbackOutput in map(type, local[:16] if type(local) is tuple else [local]):
+                    return True
+        frame = frame.f_back
+    return False
 
 
 def _never_began(highs: Any) -> bool:
