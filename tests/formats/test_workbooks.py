@@ -6,6 +6,7 @@ import zipfile
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
 
 from hmsched import Job
 from hmsched.formats import read_within
@@ -15,8 +16,9 @@ JOBS = (Job(1.234, 3, name="rail"), Job(0.3, 2, name="post"))
 SHEET = "xl/worksheets/sheet1.xml"
 
 
-def workbook(formats=(), merged=(), **sheets):
+def workbook(formats=(), merged=(), epoch=WINDOWS_EPOCH, **sheets):
     book = Workbook()
+    book.epoch = epoch
     book.remove(book.active)
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -53,6 +55,21 @@ def test_times_and_durations(load):
     rows = [["Duration"], [datetime.time(1, 30)], [datetime.timedelta(hours=26, seconds=1.5)]]
     problem = load(workbook(A=rows))
     assert (problem.sizes(), problem.unit) == ([5400, 93601.5], "s")
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH], ids=["1900", "1904"])
+@pytest.mark.parametrize("shown", ["[h]:mm:ss", "[mm]:ss", "h:mm:ss", "mm:ss", 'd "days" h:mm'])
+def test_durations_are_the_same_in_either_epoch(load, epoch, shown):
+    days = [0.25, 1, 1.5, 58.5, 61.25, 366.5] + ([400, 2000.5] if "[" in shown else [])
+    formats = {f"A{row + 2}": shown for row in range(len(days))}
+    problem = load(workbook(formats, epoch=epoch, A=[["Duration"], *([day] for day in days)]))
+    assert (problem.sizes(), problem.unit) == ([day * 86_400 for day in days], "s")
+
+
+@pytest.mark.parametrize("epoch", [WINDOWS_EPOCH, MAC_EPOCH], ids=["1900", "1904"])
+@pytest.mark.parametrize(("days", "shown"), [(2, "yyyy-mm-dd"), (45_000, "d-mmm"), (45_000.5, "h:mm")])
+def test_a_date_is_no_duration_in_either_epoch(refusal, epoch, days, shown):
+    assert "row 3" in refusal(workbook({"A3": shown}, epoch=epoch, A=[["Duration"], [5], [days], [6]]))
 
 
 def test_the_choice_of_sheet(load, refusal):
