@@ -91,5 +91,5 @@ def test_a_pattern_that_is_cut_short_counts_the_rest():
     problem = Problem([Job(1, 2)] * 1000, 1)
     result = Result("feasible", 2000, 1500, schedule=[Group(1, 0, tuple(JobCount(job, 2) for job in range(1000)))])
     text = text_report(problem, result, short=True)
-    assert "gap 25 %" in text
+    assert "gap 33.34 %" in text
     assert "300 \N{MULTIPLICATION SIGN} 1 + 1,700 more jobs" in text

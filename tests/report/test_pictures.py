@@ -1,6 +1,9 @@
 """The picture, the report and the notebook's view: to scale, truthful, bounded, and free of users' markup."""
 
+import pickle
 import re
+import subprocess
+import sys
 from xml.etree import ElementTree
 
 import pytest
@@ -64,7 +67,7 @@ def test_only_what_is_proven_is_claimed():
     def claims(result):
         return " ".join(proven(sample("gap").problem, result))
 
-    assert "better than makespan 16. This one is not proven best: the gap is 23.81 %" in claims(sample("gap"))
+    assert "better than makespan 16. This one is not proven best: the gap is 31.25 %" in claims(sample("gap"))
     assert "not proven that there is none" in claims(sample("unknown"))
     assert claims(Result("optimal", 17, 17)).endswith("No certificate is attached.")
     assert "A certificate is attached" in claims(Result("optimal", 17, 17, certificate={"kind": "any"}))
@@ -104,3 +107,10 @@ def test_a_notebook_gets_the_picture_and_no_style_sheet():
     assert "optimal: makespan" in words(html)
     assert not re.search("<style|<script| id=", html)
     assert notebook_html(Result("optimal", 0, 0)) is None
+
+
+def test_a_result_unpickled_in_a_new_process_has_its_picture():
+    result = sample("names")
+    script = "import pickle, sys; sys.stdout.buffer.write(pickle.load(sys.stdin.buffer)._repr_html_().encode())"
+    shown = subprocess.run([sys.executable, "-c", script], input=pickle.dumps(result), capture_output=True, check=True)
+    assert shown.stdout.decode() == notebook_html(result)

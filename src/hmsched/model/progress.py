@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
+from fractions import Fraction
 from typing import NamedTuple, TypeAlias
 
 from hmsched.model.numbers import Number
@@ -17,11 +19,19 @@ class Progress(NamedTuple):
 
     @property
     def gap(self) -> float | None:
-        """The distance between value and bound, as a share of the larger."""
+        """The distance between value and bound, as a share of the smaller: what a solve's `gap` is compared with."""
         if self.value is None or self.bound is None:
             return None
-        low, high = sorted([self.value, self.bound])
-        return float((high - low) / (max(high, -low) or 1))
+        share = relative_gap(self.value, self.bound)
+        return float("inf") if share is None or share > sys.float_info.max else float(share)
+
+
+def relative_gap(value: Number, bound: Number) -> Fraction | None:
+    """Their distance over the one that is nearer to 0. None if only that one is 0, so that no share covers it."""
+    if value == bound:
+        return Fraction(0)
+    smaller = min(abs(Fraction(value)), abs(Fraction(bound)))
+    return abs(Fraction(value - bound)) / smaller if smaller else None
 
 
 ProgressCallback: TypeAlias = Callable[[Progress], object]

@@ -141,12 +141,6 @@ class Result(Record):
             keys.get("certificate"),
         )
 
-    def _repr_html_(self) -> str | None:
-        """A notebook shows the result as its picture."""
-        from hmsched import report
-
-        return report.notebook_html(self)
-
     def assignment(self) -> Any:
         """The machine or bin of every single item, numbered from 0 in the order of the schedule; None if it is late.
 

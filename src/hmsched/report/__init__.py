@@ -61,3 +61,8 @@ def notebook_html(result: Result) -> str | None:
     from hmsched.report.pages import notebook_picture
 
     return notebook_picture(result)
+
+
+# A notebook asks the result itself for its picture. The method is added here, so that the model need not know the
+# report. Every result has it, an unpickled one too, since importing any part of hmsched imports this module.
+Result._repr_html_ = notebook_html  # type: ignore[attr-defined]

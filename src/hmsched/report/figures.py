@@ -8,6 +8,7 @@ from fractions import Fraction
 from typing import TypeAlias
 
 from hmsched.model import Number, format_number
+from hmsched.model.progress import relative_gap
 
 TIMES = "\N{MULTIPLICATION SIGN}"
 _LONGEST = 28
@@ -55,6 +56,10 @@ def percent(shares: Sequence[Fraction]) -> str:
 
 
 def gap_percent(value: Number, bound: Number) -> str:
-    """Their distance as a share of the larger. Rounded up, so that it claims no more than is proven."""
-    share = abs(Fraction(value - bound)) / (max(value, -value, bound, -bound) or 1)
+    """Their distance as a share of the smaller, as for `--gap`. Rounded up, so it claims no more than is proven."""
+    share = relative_gap(value, bound)
+    if share is None:
+        return "infinite"
+    if share > 100:
+        return "over 10,000 %"
     return "under 0.01 %" if 0 < share < Fraction(1, 10_000) else f"{figure(Fraction(-(-share * 10_000 // 1), 100))} %"
