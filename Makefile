@@ -6,8 +6,11 @@ WERROR ?= OFF
 BIN := .venv/bin
 CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
 INSTALLED := .venv/installed-$(EXTRAS)-$(WERROR)
+CLANG_PACKAGES := clang-15 libc++-15-dev libc++abi-15-dev
+NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/engine/test_search_compiled.py \
+	tests/test_weighted_bins.py
 
-.PHONY: example test stress fuzz sanitize lint install dist check-install clean
+.PHONY: example test stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
 example: $(INSTALLED)
 	$(BIN)/hmsched solve examples/cut_list.csv --capacity 6000 --kerf 4
@@ -45,10 +48,22 @@ dist: | $(BIN)/pip
 check-install: dist
 	fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && $(PYTHON) -m venv "$$fresh" && \
 		"$$fresh/bin/pip" install --quiet --disable-pip-version-check dist/*.whl ortools && \
-		cd "$$fresh" && bin/python -I "$(CURDIR)/tests/installed.py"
+		cd "$$fresh" && bin/python -I "$(CURDIR)/tests/installed.py" --beside-ortools
+
+check-oldest: $(INSTALLED)
+	$(BIN)/python tools/oldest.py
+
+# Another compiler and standard library show what only GCC accepts. The packages are Debian's.
+check-clang:
+	dpkg --status $(CLANG_PACKAGES) >/dev/null 2>&1 || \
+		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(CLANG_PACKAGES); }
+	fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && $(PYTHON) -m venv "$$fresh" && \
+		CXX=clang++-15 CXXFLAGS=-stdlib=libc++ "$$fresh/bin/pip" install --quiet --disable-pip-version-check . pytest \
+			--config-settings=cmake.define.HMSCHED_WERROR=ON && \
+		"$$fresh/bin/python" -m pytest -q -p no:cacheprovider $(NATIVE_TESTS)
 
 $(INSTALLED): pyproject.toml CMakeLists.txt $(CPP) | $(BIN)/pip
-	@echo "Installing into .venv and compiling the kernels; this takes a few minutes, once."
+	@echo "Installing into .venv and compiling the C++; this takes a few minutes, once."
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[$(EXTRAS)]" \
 		--config-settings=cmake.define.HMSCHED_WERROR=$(WERROR)
 	$(BIN)/python -m compileall -q src

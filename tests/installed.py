@@ -1,12 +1,13 @@
-"""Checks an installed hmsched. `make check-install` runs it in a fresh environment that also has OR-Tools.
+"""Checks an installed hmsched. It needs nothing else, so it also shows a dependency that is not declared.
 
-python -I tests/installed.py
+python -I tests/installed.py [--beside-ortools]
 """
 
 import importlib
 import json
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from importlib import metadata
 from pathlib import Path
@@ -17,7 +18,7 @@ CUT_LIST = ROOT / "examples" / "cut_list.csv"
 
 
 def check_files():
-    """Every file of the package was shipped, templates and stubs too, and every kernel loads."""
+    """Every file of the package was shipped, templates and stubs too, and every compiled module loads."""
     import hmsched
 
     installed, source = Path(hmsched.__file__).parent, ROOT / "src" / "hmsched"
@@ -32,7 +33,7 @@ def check_files():
 
 def check_command(folder):
     def run(*arguments):
-        command = [Path(sys.executable).with_name("hmsched"), *arguments, "--capacity", "6000", "--kerf", "4"]
+        command = [Path(sysconfig.get_path("scripts"), "hmsched"), *arguments, "--capacity", "6000", "--kerf", "4"]
         return subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=True).stdout
 
     for name in ("plan.html", "plan.svg", "plan.xlsx"):
@@ -65,13 +66,21 @@ def use_ortools():
     assert (solver.Solve(), solver.Objective().Value()) == (solver.OPTIMAL, 7)
 
 
-if __name__ == "__main__":
-    for step in sys.argv[1:]:
-        {"hmsched": use_hmsched, "ortools": use_ortools}[step]()
-    if not sys.argv[1:]:
-        check_files()
-        with tempfile.TemporaryDirectory() as scratch:
-            check_command(Path(scratch))
+def check_all(beside_ortools):
+    check_files()
+    with tempfile.TemporaryDirectory() as scratch:
+        check_command(Path(scratch))
+    printed = subprocess.run([sys.executable, "-I", __file__, "hmsched"], stdout=subprocess.PIPE, check=True).stdout
+    assert not printed, printed
+    if beside_ortools:
         for order in (["hmsched", "ortools"], ["ortools", "hmsched"]):
             subprocess.run([sys.executable, "-I", __file__, *order, *order], check=True)
-        print("the installed hmsched works, also beside OR-Tools")
+    print("the installed hmsched works" + (", also beside OR-Tools" if beside_ortools else ""))
+
+
+if __name__ == "__main__":
+    if sys.argv[1:] in ([], ["--beside-ortools"]):
+        check_all(beside_ortools=bool(sys.argv[1:]))
+    else:
+        for step in sys.argv[1:]:
+            {"hmsched": use_hmsched, "ortools": use_ortools}[step]()
