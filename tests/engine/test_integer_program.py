@@ -6,8 +6,9 @@ import random
 
 import pytest
 
+from hmsched.engine.core.program import dot
 from hmsched.engine.exact.integer_program import solve_integer
-from hmsched.engine.exact.lattice import LoadBasis, Span, dot, integer_solutions
+from hmsched.engine.exact.lattice import LoadBasis, Span, integer_solutions
 from hmsched.engine.runtime.context import Context
 
 

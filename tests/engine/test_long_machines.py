@@ -6,9 +6,8 @@ import random
 import pytest
 
 from hmsched.engine.core.answers import Refuted
-from hmsched.engine.core.program import MachineType, Program, Resource, Rules
+from hmsched.engine.core.program import MachineType, Program, Resource, Rules, dot
 from hmsched.engine.exact.column_program import solve_over_columns
-from hmsched.engine.exact.lattice import dot
 from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 from hmsched.engine.reductions.by_residues import decide_by_residues
 from hmsched.engine.runtime.context import Context

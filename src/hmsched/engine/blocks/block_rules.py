@@ -6,8 +6,7 @@ from collections.abc import Collection, Sequence
 
 from hmsched.engine.blocks.diagram import diagram_of
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.core.program import Configuration
-from hmsched.engine.exact.lattice import dot
+from hmsched.engine.core.program import Configuration, dot
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint, claim, finished

@@ -13,9 +13,8 @@ from operator import mul
 
 from hmsched.engine.bounds.pooled import cheapest_rejection, pooled_limits
 from hmsched.engine.core.answers import Refuted
-from hmsched.engine.core.program import NO_CLASS, Program, Resource
+from hmsched.engine.core.program import NO_CLASS, Program, Resource, dot
 from hmsched.engine.core.proofs import Prices, Totals
-from hmsched.engine.exact.lattice import dot
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint
 

@@ -8,9 +8,9 @@ from math import lcm
 from hmsched.engine.colgen.column_generation import Relaxation
 from hmsched.engine.colgen.pricing import worth
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.core.program import Program
+from hmsched.engine.core.program import Program, dot
 from hmsched.engine.core.proofs import Congruences, Prices
-from hmsched.engine.exact.lattice import Span, dot
+from hmsched.engine.exact.lattice import Span
 
 MOST_COLUMNS = 2000
 MOST_STEPS = 10_000

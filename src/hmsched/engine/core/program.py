@@ -6,6 +6,7 @@ This is the paper's PQ form, in integers. A program is a yes-or-no question; obj
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import mul
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 if TYPE_CHECKING:
@@ -20,6 +21,10 @@ Plan = dict[tuple[int, Configuration], int]
 NO_CLASS = -1
 
 T = TypeVar("T")
+
+
+def dot(a: Sequence[int], b: Sequence[int]) -> int:
+    return sum(map(mul, a, b))
 
 
 def checked(values: Iterable[T], check: Callable[[], object]) -> Iterator[T]:

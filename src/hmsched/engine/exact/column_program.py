@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from hmsched.engine.core.answers import Refuted, Steps
-from hmsched.engine.core.program import Configuration, Plan, Program
+from hmsched.engine.core.program import Configuration, Plan, Program, dot
 from hmsched.engine.exact.basis import Entries
 from hmsched.engine.exact.group import round_in_group
 from hmsched.engine.exact.integer_program import solve_integer
-from hmsched.engine.exact.lattice import Span, dot
+from hmsched.engine.exact.lattice import Span
 from hmsched.engine.exact.simplex import ExactLP
 from hmsched.engine.exact.work import Work, paced
 from hmsched.engine.parameters import parameters

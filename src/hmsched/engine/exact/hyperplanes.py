@@ -9,7 +9,8 @@ from __future__ import annotations
 from math import inf
 from typing import NamedTuple
 
-from hmsched.engine.exact.lattice import Span, coordinate_forms, dot, integer_solutions, plus
+from hmsched.engine.core.program import dot
+from hmsched.engine.exact.lattice import Span, coordinate_forms, integer_solutions, plus
 from hmsched.engine.exact.tableau import Tableau
 from hmsched.engine.exact.work import Work
 from hmsched.engine.parameters import parameters

@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from math import isqrt
 
 from hmsched.engine.core.answers import Steps
+from hmsched.engine.core.program import dot
 from hmsched.engine.exact.hyperplanes import Descent
-from hmsched.engine.exact.lattice import Span, dot
+from hmsched.engine.exact.lattice import Span
 from hmsched.engine.exact.tableau import Tableau
 from hmsched.engine.exact.work import Work, paced
 from hmsched.engine.parameters import parameters

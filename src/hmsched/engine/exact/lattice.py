@@ -7,15 +7,12 @@ from fractions import Fraction
 from operator import mul, rshift
 from typing import NamedTuple
 
+from hmsched.engine.core.program import dot
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint
 
 Vector = list[int]
 _SWEEPS = 4
-
-
-def dot(a: Sequence[int], b: Sequence[int]) -> int:
-    return sum(map(mul, a, b))
 
 
 def plus(a: Sequence[int], times: int, b: Sequence[int]) -> Vector:

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from math import gcd
 
-from hmsched.engine.core.program import Configuration, Plan, Program, merged
-from hmsched.engine.exact.lattice import dot, plus
+from hmsched.engine.core.program import Configuration, Plan, Program, dot, merged
+from hmsched.engine.exact.lattice import plus
 from hmsched.engine.reductions.one_window import has_one_window, joined, preloaded, settled, window_of
 
 

@@ -11,10 +11,10 @@ from math import gcd
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Answer, Refuted, Steps
-from hmsched.engine.core.program import Configuration, Plan, Program, merged
+from hmsched.engine.core.program import Configuration, Plan, Program, dot, merged
 from hmsched.engine.core.proofs import Pieces
 from hmsched.engine.exact.integer_program import solve_integer
-from hmsched.engine.exact.lattice import LoadBasis, dot, plus
+from hmsched.engine.exact.lattice import LoadBasis, plus
 from hmsched.engine.parameters import parameters
 from hmsched.engine.reductions.one_window import has_one_window, joined, preloaded, settled, window_of
 from hmsched.engine.runtime.context import checkpoint

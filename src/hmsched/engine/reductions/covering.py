@@ -9,8 +9,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from hmsched.engine.core.program import NO_CLASS, MachineType, Plan, Program, Resource, Rules, merged
-from hmsched.engine.exact.lattice import dot
+from hmsched.engine.core.program import NO_CLASS, MachineType, Plan, Program, Resource, Rules, dot, merged
 from hmsched.engine.reductions.one_window import joined
 
 

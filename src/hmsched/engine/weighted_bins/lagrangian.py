@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 from hmsched.engine.colgen.pricing import Pricer
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.core.program import Configuration, Resource
-from hmsched.engine.exact.lattice import dot
+from hmsched.engine.core.program import Configuration, Resource, dot
 from hmsched.engine.weighted_bins.ordered_bins import OrderedBins
 
 SCALE = 2**16

@@ -6,8 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.core.program import Configuration, Plan, Program, merged
-from hmsched.engine.exact.lattice import dot
+from hmsched.engine.core.program import Configuration, Plan, Program, dot, merged
 from hmsched.engine.heuristics.machine_groups import Packer, plan_of
 from hmsched.engine.runtime.context import checkpoint
 

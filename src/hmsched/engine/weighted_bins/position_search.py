@@ -10,8 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.core.program import Configuration
-from hmsched.engine.exact.lattice import dot
+from hmsched.engine.core.program import Configuration, dot
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import claim
 from hmsched.engine.weighted_bins.lagrangian import SCALE, Lagrangian, Multipliers

@@ -12,7 +12,8 @@ from math import ceil, floor
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.exact.lattice import dot, plus
+from hmsched.engine.core.program import dot
+from hmsched.engine.exact.lattice import plus
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.parameters import parameters
 from hmsched.paper.polytopes import cells

@@ -7,8 +7,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Steps
+from hmsched.engine.core.program import dot
 from hmsched.engine.exact.integer_program import solution_radius, solve_integer
-from hmsched.engine.exact.lattice import Vector, dot, integer_solutions, lll
+from hmsched.engine.exact.lattice import Vector, integer_solutions, lll
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.exact.tableau import Tableau
 from hmsched.engine.exact.work import Work

@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Refuted, Steps
-from hmsched.engine.core.program import MachineType, Plan, Program, merged
-from hmsched.engine.exact.lattice import dot
+from hmsched.engine.core.program import MachineType, Plan, Program, dot, merged
 from hmsched.engine.exact.polytope import Polytope, polytope_of
 from hmsched.engine.runtime.context import checkpoint
 

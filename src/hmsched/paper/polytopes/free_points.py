@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Steps
+from hmsched.engine.core.program import dot
 from hmsched.engine.exact.integer_program import solve_integer
-from hmsched.engine.exact.lattice import dot, plus
+from hmsched.engine.exact.lattice import plus
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.exact.simplex import ExactLP
 from hmsched.paper.polytopes.form import Block, Form, Point, Points

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 from operator import le
 
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.exact.lattice import dot
+from hmsched.engine.core.program import dot
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.exact.simplex import ExactLP
 from hmsched.engine.exact.work import paced

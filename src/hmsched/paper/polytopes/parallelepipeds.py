@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.exact.lattice import Vector, coordinate_forms, dot, integer_solutions, plus
+from hmsched.engine.core.program import dot
+from hmsched.engine.exact.lattice import Vector, coordinate_forms, integer_solutions, plus
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.exact.work import Work, paced
 from hmsched.engine.parameters import parameters
