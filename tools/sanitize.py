@@ -1,8 +1,8 @@
-"""Run the kernels' tests under GCC's sanitizers, on Linux.
+"""Run the tests of the C++ under GCC's sanitizers, on Linux.
 
     python tools/sanitize.py [--only address,undefined | --only thread] [--no-build]
 
-Each build is a whole copy of the package under build/, so the installed kernels stay as they are.
+Each build is a whole copy of the package under build/, so the installed modules stay as they are.
 """
 
 import argparse
@@ -15,7 +15,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 RUNTIMES = {"address,undefined": "libasan.so", "thread": "libtsan.so"}
-KERNEL_TESTS = [
+NATIVE_TESTS = [
     "tests/engine/test_packing.py",
     "tests/engine/test_pricing.py",
     "tests/engine/test_search_compiled.py",
@@ -48,7 +48,7 @@ def passes(sanitizers: str, folder: Path) -> bool:
     preload = f"{library(RUNTIMES[sanitizers])} {library('libstdc++.so')}"
     path = os.pathsep.join([str(folder), *site.getsitepackages()])
     environment = os.environ | OPTIONS | {"LD_PRELOAD": preload, "PYTHONPATH": path}
-    tests = KERNEL_TESTS if sanitizers == "thread" else KERNEL_TESTS + SOLVES
+    tests = NATIVE_TESTS if sanitizers == "thread" else NATIVE_TESTS + SOLVES
     # -S keeps an editable install from taking the copy's place, and a report must get past pytest's capture.
     command = [sys.executable, "-S", "-m", "pytest", "-q", "--capture=sys", "-p", "no:cacheprovider", *tests]
     return subprocess.run(command, cwd=ROOT, env=environment).returncode == 0

@@ -1,111 +1,101 @@
-// What the complete search has yet to decide, and what the totals say about it.
+// The jobs, machines and budget that the complete search has left, and bounds from their total loads.
 #pragma once
 
-#include <algorithm>
 #include <numeric>
-#include <vector>
 
-#include "any_rules/model.hpp"
+#include "any_rules/instance.hpp"
 
-namespace hmsched::search {
+namespace hmsched::any_rules {
 
 template <class Number>
 class Remainder {
   public:
-    std::vector<Count> jobs, machines;  // by job and by kind
+    std::vector<Count> jobs, machines;  // by job and by type
     Number budget;
 
-    explicit Remainder(const Model<Number>& model)
-        : jobs(model.jobs),
-          machines(model.kinds.size()),
-          budget(model.budget),
-          model_(model),
-          least_(model.resources),
-          most_(model.resources),
-          class_jobs_(model.class_count),
-          class_machines_(model.class_count),
-          class_loads_(model.class_count),
-          highest_(model.resources),
-          by_value_(model.resources, model.kinds.size()) {
-        const int kinds = static_cast<int>(machines.size());
-        for (int r = 0; r < model.resources; ++r) {
-            const auto high = [&](int k) { return std::max<Wide>(model.kinds[k].high[r], 0); };
-            std::iota(by_value_[r], by_value_[r] + kinds, 0);
-            std::sort(by_value_[r], by_value_[r] + kinds, [&](int a, int b) {
+    explicit Remainder(const Instance<Number>& instance)
+        : jobs(instance.jobs), machines(instance.types.size()), budget(instance.budget), instance_(instance) {
+        least_ = most_ = highest_ = std::vector<Number>(instance.resources);
+        by_value_ = Matrix<int>(instance.resources, machines.size());
+        const int types = static_cast<int>(machines.size());
+        for (int r = 0; r < instance.resources; ++r) {
+            const auto high = [&](int k) { return std::max<Wide>(instance.types[k].high[r], 0); };
+            std::iota(by_value_[r], by_value_[r] + types, 0);
+            std::sort(by_value_[r], by_value_[r] + types, [&](int a, int b) {
                 if (!high(a) || !high(b)) return high(a) > high(b);
-                return model.kinds[a].cost * high(b) < model.kinds[b].cost * high(a);
+                return instance.types[a].cost * high(b) < instance.types[b].cost * high(a);
             });
         }
     }
 
     Count usable(int k) const {
-        const Number cost = model_.kinds[k].cost;
+        const Number cost = instance_.types[k].cost;
         return cost ? static_cast<Count>(std::min<Number>(machines[k], budget / cost)) : machines[k];
     }
 
     // Whether it is a plan to leave all these jobs out and all these machines idle.
     bool may_stop() const {
         for (std::size_t k = 0; k < machines.size(); ++k) {
-            if (machines[k] && !model_.kinds[k].may_idle) return false;
+            if (machines[k] && !instance_.types[k].may_idle) return false;
         }
         Number cost = 0;
-        for (int j = 0; j < model_.jobs; ++j) {
-            if (jobs[j] && model_.needed(j)) return false;
-            cost += model_.penalties[j] * jobs[j];
+        for (int j = 0; j < instance_.jobs; ++j) {
+            if (jobs[j] && instance_.needed(j)) return false;
+            cost += instance_.penalties[j] * jobs[j];
         }
         return cost <= budget;
     }
 
-    // Sums up the remainder, for the two questions below. False if that already shows that there is no plan.
-    bool survey() {
+    // Computes the totals that the next two methods need. False if that already shows that there is no plan.
+    bool total_up() {
         machine_count_ = 0;
         std::fill(highest_.begin(), highest_.end(), 0);
         for (std::size_t k = 0; k < machines.size(); ++k) {
             const Count count = usable(k);
             machine_count_ += count;
-            for (int r = 0; count && r < model_.resources; ++r) {
-                highest_[r] = std::max(highest_[r], model_.kinds[k].high[r]);
+            for (int r = 0; count && r < instance_.resources; ++r) {
+                highest_[r] = std::max(highest_[r], instance_.types[k].high[r]);
             }
         }
-        if (!machine_count_ || (model_.class_count && !survey_classes())) return false;
-        for (int r = 0; r < model_.resources; ++r) {
-            if (!survey_resource(r)) return false;
+        if (!machine_count_ || (instance_.class_count && !total_classes())) return false;
+        for (int r = 0; r < instance_.resources; ++r) {
+            if (!total_resource(r)) return false;
         }
         return true;
     }
 
     // The window in which the next machine's load must lie, for the other machines to take the rest.
     std::pair<Number, Number> window(int k, int r) const {
-        const Kind<Number>& kind = model_.kinds[k];
-        const Number owed = owed_load(r) - (kind.optional ? 0 : kind.low[r]);
-        return {std::max(kind.low[r], least_[r] - capacity(r, k)), std::min(kind.high[r], most_[r] - owed)};
+        const MachineType<Number>& type = instance_.types[k];
+        const Number required = required_load(r) - (type.optional ? 0 : type.low[r]);
+        return {std::max(type.low[r], least_[r] - capacity(r, k)), std::min(type.high[r], most_[r] - required)};
     }
 
     bool keeps_dates_and_budget() {
-        for (int r = 0; (model_.dated || model_.penalised) && r < model_.resources; ++r) {
-            if (!sheds_enough(r)) return false;
+        for (int r = 0; (instance_.dated || instance_.penalised) && r < instance_.resources; ++r) {
+            if (!affords_rejections(r)) return false;
         }
         return true;
     }
 
   private:
     // Each class needs enough machines to hold its load in every resource.
-    bool survey_classes() {
-        std::fill(class_jobs_.begin(), class_jobs_.end(), 0);
-        std::fill(class_machines_.begin(), class_machines_.end(), 0);
-        for (int r = 0; r < model_.resources; ++r) {
-            std::fill(class_loads_.begin(), class_loads_.end(), 0);
-            for (int j = 0; j < model_.jobs; ++j) {
-                const int c = model_.classes[j];
+    bool total_classes() {
+        class_jobs_.assign(instance_.class_count, 0);
+        class_machines_.assign(instance_.class_count, 0);
+        for (int r = 0; r < instance_.resources; ++r) {
+            class_loads_.assign(instance_.class_count, 0);
+            for (int j = 0; j < instance_.jobs; ++j) {
+                const int c = instance_.classes[j];
                 if (c == kNoClass || !jobs[j]) continue;
                 if (r == 0) class_jobs_[c] += jobs[j];
-                if (!model_.needed(j)) continue;
+                if (!instance_.needed(j)) continue;
                 class_machines_[c] = std::max<Number>(class_machines_[c], 1);
-                class_loads_[c] += model_.weights[j][r] * jobs[j];
+                class_loads_[c] += instance_.weights[j][r] * jobs[j];
             }
-            for (int c = 0; c < model_.class_count; ++c) {
+            for (int c = 0; c < instance_.class_count; ++c) {
                 if (!class_loads_[c]) continue;
-                const Number room = highest_[r] - model_.setups[c][r];
+                const Number room = highest_[r] - instance_.setups[c][r];
                 if (room <= 0) return false;
                 class_machines_[c] = std::max(class_machines_[c], (class_loads_[c] + room - 1) / room);
                 if (class_machines_[c] > std::min(machine_count_, class_jobs_[c])) return false;
@@ -114,51 +104,53 @@ class Remainder {
         return true;
     }
 
-    bool survey_resource(int r) {
+    // Bounds the sum of all loads, and compares it with the capacities and the least loads of the machines.
+    bool total_resource(int r) {
         Number cap = 0;
         for (std::size_t k = 0; k < machines.size(); ++k) {
-            if (machines[k] && !model_.kinds[k].optional) cap = std::max(cap, model_.kinds[k].low[r]);
+            if (machines[k] && !instance_.types[k].optional) cap = std::max(cap, instance_.types[k].low[r]);
         }
         Number least = 0, most = 0, excess = 0, lightest = highest_[r];
         Count crowd = 0, fullest = 0;  // Of the `crowd` jobs so far, some machine runs `fullest`.
-        for (int j = 0; j < model_.jobs; ++j) {
-            const Number weight = model_.weights[j][r];
+        for (int j = 0; j < instance_.jobs; ++j) {
+            const Number weight = instance_.weights[j][r];
             if (!jobs[j] || !weight) continue;
             most += weight * jobs[j];
             if (weight > cap) excess += (weight - cap) * jobs[j];
-            if (!model_.needed(j)) continue;
+            if (!instance_.needed(j)) continue;
             least += weight * jobs[j];
             lightest = std::min(lightest, weight);
             crowd += jobs[j];
             if (crowd > fullest * machine_count_) fullest = (crowd - 1) / machine_count_ + 1;
             if (fullest * lightest > highest_[r]) return false;
         }
-        for (int c = 0; c < model_.class_count; ++c) {
-            least += model_.setups[c][r] * class_machines_[c];
-            most += model_.setups[c][r] * std::min(class_jobs_[c], machine_count_);
+        for (int c = 0; c < instance_.class_count; ++c) {
+            least += instance_.setups[c][r] * class_machines_[c];
+            most += instance_.setups[c][r] * std::min(class_jobs_[c], machine_count_);
         }
         least_[r] = least;
         most_[r] = most;
-        return least <= capacity(r, -1) && most - excess >= owed_load(r);
+        return least <= capacity(r, -1) && most - excess >= required_load(r);
     }
 
-    Number owed_load(int r) const {
+    // The sum of the least loads of the machines that must be used.
+    Number required_load(int r) const {
         Number load = 0;
         for (std::size_t k = 0; k < machines.size(); ++k) {
-            if (!model_.kinds[k].optional) load += model_.kinds[k].low[r] * machines[k];
+            if (!instance_.types[k].optional) load += instance_.types[k].low[r] * machines[k];
         }
         return load;
     }
 
-    // The most room that the budget buys, if the last machine may be bought in part, after one of kind `taken`.
+    // The most room that the budget buys, if the last machine may be bought in part, after one of type `taken`.
     Number capacity(int r, int taken) const {
-        const Number purse = budget - (taken < 0 ? 0 : model_.kinds[taken].cost);
-        Number room = 0, money = purse;
+        const Number spendable = budget - (taken < 0 ? 0 : instance_.types[taken].cost);
+        Number room = 0, money = spendable;
         for (std::size_t i = 0; i < machines.size(); ++i) {
             const int k = by_value_[r][i];
-            const Number cost = model_.kinds[k].cost, high = std::max<Number>(model_.kinds[k].high[r], 0);
+            const Number cost = instance_.types[k].cost, high = std::max<Number>(instance_.types[k].high[r], 0);
             Number count = machines[k] - (k == taken);
-            if (cost) count = std::min(count, purse / cost);
+            if (cost) count = std::min(count, spendable / cost);
             if (count * cost > money) return room + static_cast<Number>(Wide{money} * high / cost);
             room += count * high;
             money -= count * cost;
@@ -166,34 +158,35 @@ class Remainder {
         return room;
     }
 
-    // Pools the machines and lets jobs be cut. Whenever a date is passed, the weight that costs least is left out.
-    bool sheds_enough(int r) {
+    // A relaxation with one merged machine and divisible jobs: where a due date is passed, the load with the least
+    // penalty is left out. False if the penalties then exceed the budget.
+    bool affords_rejections(int r) {
         const auto dearer = [&](const auto& a, const auto& b) {
-            return Wide{model_.penalties[a.first]} * model_.weights[b.first][r] >
-                   Wide{model_.penalties[b.first]} * model_.weights[a.first][r];
+            return Wide{instance_.penalties[a.first]} * instance_.weights[b.first][r] >
+                   Wide{instance_.penalties[b.first]} * instance_.weights[a.first][r];
         };
         usable_.clear();
         for (std::size_t k = 0; k < machines.size(); ++k) usable_.push_back(usable(k));
         kept_.clear();
         Number load = 0, cost = 0;
-        for (int j = 0; j < model_.jobs; ++j) {
-            const Number weight = model_.weights[j][r] * jobs[j];
+        for (int j = 0; j < instance_.jobs; ++j) {
+            const Number weight = instance_.weights[j][r] * jobs[j];
             if (!weight) continue;
             load += weight;
-            if (!model_.needed(j)) {
+            if (!instance_.needed(j)) {
                 kept_.emplace_back(j, weight);
                 std::push_heap(kept_.begin(), kept_.end(), dearer);
             }
             Number limit = 0;
             for (std::size_t k = 0; k < machines.size(); ++k) {
-                const Kind<Number>& kind = model_.kinds[k];
-                limit += usable_[k] * std::max<Number>(model_.dated ? kind.limits[j][r] : kind.high[r], 0);
+                const MachineType<Number>& type = instance_.types[k];
+                limit += usable_[k] * std::max<Number>(instance_.dated ? type.limits[j][r] : type.high[r], 0);
             }
             while (load > limit) {
                 if (kept_.empty()) return false;
                 auto& [victim, amount] = kept_.front();
                 const Number cut = std::min(amount, load - limit);
-                cost += static_cast<Number>(Wide{cut} * model_.penalties[victim] / model_.weights[victim][r]);
+                cost += static_cast<Number>(Wide{cut} * instance_.penalties[victim] / instance_.weights[victim][r]);
                 load -= cut;
                 if ((amount -= cut) > 0) break;
                 std::pop_heap(kept_.begin(), kept_.end(), dearer);
@@ -203,13 +196,13 @@ class Remainder {
         return cost <= budget;
     }
 
-    const Model<Number>& model_;
+    const Instance<Number>& instance_;
     Count machine_count_ = 0;
     std::vector<Number> least_, most_;  // by resource: bounds on the sum of all loads
     std::vector<Count> class_jobs_, usable_;
     std::vector<Number> class_machines_, class_loads_, highest_;
-    Matrix<int> by_value_;  // for each resource, the kinds from the cheapest room up
+    Matrix<int> by_value_;  // for each resource, the types from the cheapest room up
     std::vector<std::pair<int, Number>> kept_;
 };
 
-}  // namespace hmsched::search
+}  // namespace hmsched::any_rules

@@ -4,9 +4,9 @@
 #include <functional>
 #include <tuple>
 
-#include "one_capacity/splitter.hpp"
+#include "one_capacity/two_way_partition.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 template <class Number>
 class Balancer {
@@ -130,16 +130,16 @@ class Balancer {
         const int from_a = random_.sample(schedule_[a], kMostMoved), from_b = random_.sample(schedule_[b], kMostMoved);
         moved_.assign(schedule_[a].begin(), schedule_[a].begin() + from_a);
         moved_.insert(moved_.end(), schedule_[b].begin(), schedule_[b].begin() + from_b);
-        Number lead = loads_[a] - loads_[b];  // of the jobs that stay
-        const Number before = lead < 0 ? -lead : lead;
+        Number lead = loads_[a] - loads_[b];  // in the end, that of the jobs that stay where they are
+        const Number before = magnitude(lead);
         for (int i = 0; i < from_a + from_b; ++i) lead += i < from_a ? -jobs_.sizes[moved_[i]] : jobs_.sizes[moved_[i]];
 
-        const int spared = random_.sample(moved_, random_.below(Splitter<Number>::reach(effort_) - 2));
+        const int spared = random_.sample(moved_, random_.below(TwoWayPartition<Number>::reach(effort_) - 2));
         numbers_.clear();
         for (const int type : moved_) numbers_.push_back(jobs_.sizes[type]);
-        numbers_.push_back(lead < 0 ? -lead : lead);
-        const Number after = splitter_.split(numbers_, spared, effort_, random_, work_);
-        all_exact_ &= splitter_.was_exact();
+        numbers_.push_back(magnitude(lead));
+        const Number after = partition_.split(numbers_, spared, effort_, random_, work_);
+        all_exact_ &= partition_.was_exact();
         if (after > before) return;
         if (after < before && std::max(loads_[a], loads_[b]) > jobs_.capacity) idle_steps_ = 0;
 
@@ -149,8 +149,8 @@ class Balancer {
             std::copy(types.end() - std::min<std::size_t>(count, types.size() - count), types.end(), types.begin());
             types.resize(types.size() - count);
         }
-        const bool side_of_a = splitter_.side(from_a + from_b) == (lead >= 0);
-        for (int i = 0; i < from_a + from_b; ++i) put(moved_[i], splitter_.side(i) == side_of_a ? a : b);
+        const bool side_of_a = partition_.side(from_a + from_b) == (lead >= 0);
+        for (int i = 0; i < from_a + from_b; ++i) put(moved_[i], partition_.side(i) == side_of_a ? a : b);
     }
 
     void put(int type, int machine) {
@@ -190,8 +190,8 @@ class Balancer {
     int next_type_ = 0, steps_left_ = 0, idle_steps_ = 0;
     bool all_exact_ = true;
     Work work_ = 0, swap_credit_ = 0, effort_ = kLeastEffort;
-    Splitter<Number> splitter_;
+    TwoWayPartition<Number> partition_;
     Random random_;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

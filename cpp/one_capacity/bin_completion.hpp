@@ -4,11 +4,11 @@
 #include <deque>
 #include <numeric>
 
+#include "common/failed_states.hpp"
 #include "one_capacity/completions.hpp"
 #include "one_capacity/counting.hpp"
-#include "one_capacity/failed_states.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 // Runs of doubling length take turns between two ways to choose the job whose machine is filled next: the largest,
 // or by probing for a job with at most one completion. Every refutation depends only on the jobs and machines left,
@@ -16,12 +16,14 @@ namespace hmsched::packing {
 template <class Number>
 class BinCompletion {
   public:
-    // `prices` is empty, or one for each type such that no machine is worth more than `best_price`.
+    // `prices` are dual values, none or one for each type. The prices of the jobs on any one machine must not add up
+    // to more than `best_price`.
     BinCompletion(const Jobs<Number>& jobs, std::vector<Narrow> prices, Narrow best_price, std::size_t most_bytes)
         : jobs_(jobs),
           best_price_(best_price),
           most_bytes_(most_bytes),
-          failed_(jobs.counts),
+          key_(jobs.counts),
+          failed_(key_.words.size()),
           run_length_(20'000 + Work{50} * jobs.types()),
           run_end_(run_length_) {
         all_.sizes = jobs.sizes;
@@ -47,28 +49,28 @@ class BinCompletion {
     Schedule schedule() const {
         Schedule schedule(depth_);
         for (int depth = 0; depth < depth_; ++depth) {
-            const Stock<Number>& stock = nodes_[depth].stock;
-            for (int at = 0; at < stock.length(); ++at) {
-                const int copies = stock.counts[at] - (depth + 1 < depth_ ? stock.unused[at] : 0);
-                schedule[depth].insert(schedule[depth].end(), copies, stock.types[at]);
+            const RemainingJobs<Number>& rest = nodes_[depth].rest;
+            for (int at = 0; at < rest.length(); ++at) {
+                const int copies = rest.counts[at] - (depth + 1 < depth_ ? rest.unused[at] : 0);
+                schedule[depth].insert(schedule[depth].end(), copies, rest.types[at]);
             }
         }
         return schedule;
     }
 
   private:
-    // Completions within a machine's fair share of the waste are tried before the others.
+    // A probe counts a job's completions up to two. Branching first tries those that waste no more than the average.
     enum class Stage { kProbing, kFairWaste, kMoreWaste };
 
     struct Node {
-        Stock<Number> stock;
+        RemainingJobs<Number> rest;
         TailSums<Number> sums;
         Completions<Number> completions;
         Stage stage;
         int machines, anchor, found;
-        Number spare;        // room that the machines left may waste in all
-        Narrow least_price;  // of the next machine, if the others are to hold the rest
-        Work count_at, probe_end;
+        Number spare;              // room that the machines left may waste in all
+        Narrow least_price;        // of the next machine, if the others are to hold the rest
+        Work count_at, probe_end;  // when to try the dual feasible functions, and when to give up probing
     };
 
     // Two completions that a type had when it was last probed. While they are possible it needs no new probe.
@@ -88,31 +90,30 @@ class BinCompletion {
     }
 
     // Opens a node for the unused jobs of `parent`, unless they are seen not to fit.
-    bool enter(const Stock<Number>& parent) {
+    bool enter(const RemainingJobs<Number>& parent) {
         if (depth_ == static_cast<int>(nodes_.size())) {
             nodes_.emplace_back();
             node_bytes_ += 2 * sizeof(Node) + parent.length() * (2 * sizeof(Number) + 24);
             if (node_bytes_ + failed_.bytes() > most_bytes_ + kFreeBytes) outcome_ = Outcome::kGaveUp;
         }
         Node& node = nodes_[depth_];
-        Stock<Number>& stock = node.stock;
-        stock.inherit(parent);
-        work_ += 30 + 3 * stock.length();
+        RemainingJobs<Number>& rest = node.rest;
+        rest.inherit(parent);
+        work_ += 30 + 3 * rest.length();
         node.machines = jobs_.machines - depth_;
-        node.spare = jobs_.capacity * node.machines - stock.area_from[0];
+        node.spare = jobs_.capacity * node.machines - rest.area_from[0];
         if (node.spare < 0) return false;
-        if (stock.area_from[0] <= jobs_.capacity) {
+        if (rest.area_from[0] <= jobs_.capacity) {
             ++depth_;
             outcome_ = Outcome::kFound;
             return true;
         }
         Wide least_price = -Wide{best_price_} * (node.machines - 1);
-        for (std::size_t at = 0; at < stock.prices.size(); ++at)
-            least_price += Wide{stock.prices[at]} * stock.counts[at];
-        if (least_price > best_price_ || stock.sizes[0] > jobs_.capacity) return false;
-        if (forced_waste(stock) > node.spare || failed_.contains(stock, node.machines)) return false;
-        node.least_price = std::max<Wide>(least_price, 0);
-        node.count_at = work_ + 150 * stock.length();
+        for (std::size_t at = 0; at < rest.prices.size(); ++at) least_price += Wide{rest.prices[at]} * rest.counts[at];
+        if (least_price > best_price_ || rest.sizes[0] > jobs_.capacity) return false;
+        if (forced_waste(rest) > node.spare || failed_.contains(key_of(rest), node.machines)) return false;
+        node.least_price = static_cast<Narrow>(std::max<Wide>(least_price, 0));
+        node.count_at = work_ + 150 * rest.length();
         node.sums.clear();
         node.completions.forget();
         ++depth_;
@@ -125,6 +126,12 @@ class BinCompletion {
         return true;
     }
 
+    const Word* key_of(const RemainingJobs<Number>& rest) {
+        std::fill(key_.words.begin(), key_.words.end(), 0);
+        for (int at = 0; at < rest.length(); ++at) key_.add(rest.types[at], rest.counts[at]);
+        return key_.words.data();
+    }
+
     void leave() { drop_sums(nodes_[--depth_]); }
 
     void drop_sums(Node& node) {
@@ -133,27 +140,27 @@ class BinCompletion {
     }
 
     void fail(Node& node) {
-        failed_.add(node.stock, node.machines, room_beside(sum_bytes_));
-        work_ += 30 + node.stock.length();
+        failed_.add(key_of(node.rest), node.machines, room_beside(sum_bytes_));
+        work_ += 30 + node.rest.length();
         leave();
         if (depth_ == 0 || depth_ < forced_) outcome_ = Outcome::kRefuted;
     }
 
     // The room beside the jobs above half the capacity that all the jobs small enough cannot fill.
-    Number forced_waste(const Stock<Number>& stock) const {
+    Number forced_waste(const RemainingJobs<Number>& rest) const {
         Number rooms = 0, waste = 0;
-        for (int at = 0, small = stock.length(); at < stock.length() && 2 * stock.sizes[at] > jobs_.capacity; ++at) {
-            const Number room = jobs_.capacity - stock.sizes[at];
-            while (stock.sizes[small - 1] <= room) --small;
-            rooms += room * stock.counts[at];
-            waste = std::max(waste, rooms - stock.area_from[small]);
+        for (int at = 0, small = rest.length(); at < rest.length() && 2 * rest.sizes[at] > jobs_.capacity; ++at) {
+            const Number room = jobs_.capacity - rest.sizes[at];
+            while (rest.sizes[small - 1] <= room) --small;
+            rooms += room * rest.counts[at];
+            waste = std::max(waste, rooms - rest.area_from[small]);
         }
         return waste;
     }
 
     void start(Node& node, Stage stage, Number least_waste, Number most_waste) {
         node.stage = stage;
-        node.completions.start(node.stock, node.anchor, jobs_.capacity, least_waste, most_waste, node.least_price);
+        node.completions.start(node.rest, node.anchor, jobs_.capacity, least_waste, most_waste, node.least_price);
     }
 
     static Number fair_waste(const Node& node) { return node.machines > 2 ? node.spare / node.machines : node.spare; }
@@ -165,17 +172,17 @@ class BinCompletion {
 
     // Starts a probe of the first type from `at` on that has no witness, or else branches on the largest job.
     void probe_from(Node& node, int at) {
-        const Stock<Number>& stock = node.stock;
+        const RemainingJobs<Number>& rest = node.rest;
         if (at == 0) {
             counts_by_type_.assign(jobs_.types(), 0);
-            for (int i = 0; i < stock.length(); ++i) counts_by_type_[stock.types[i]] = stock.counts[i];
+            for (int i = 0; i < rest.length(); ++i) counts_by_type_[rest.types[i]] = rest.counts[i];
         }
-        const auto in_stock = [&](const auto& job) { return counts_by_type_[job.first] >= job.second; };
-        for (; at < stock.length(); ++at) {
-            Witness& witness = witnesses_[stock.types[at]];
+        const auto is_left = [&](const auto& job) { return counts_by_type_[job.first] >= job.second; };
+        for (; at < rest.length(); ++at) {
+            Witness& witness = witnesses_[rest.types[at]];
             work_ += 4;
             if (witness.waste <= node.spare && witness.price >= node.least_price &&
-                std::all_of(witness.jobs.begin(), witness.jobs.end(), in_stock)) {
+                std::all_of(witness.jobs.begin(), witness.jobs.end(), is_left)) {
                 continue;
             }
             witness.jobs.clear();
@@ -198,11 +205,10 @@ class BinCompletion {
         }
         if (work_ > node.probe_end) return branch(node, 0);
         if (outcome == Outcome::kPaused) return;
-        Witness& witness = witnesses_[node.stock.types[node.anchor]];
+        Witness& witness = witnesses_[node.rest.types[node.anchor]];
         const auto& picks = node.completions.picks();
         for (const auto& pick : picks) {
-            witness.jobs.push_back(
-                {node.stock.types[pick.at], node.stock.counts[pick.at] - node.stock.unused[pick.at]});
+            witness.jobs.push_back({node.rest.types[pick.at], node.rest.counts[pick.at] - node.rest.unused[pick.at]});
         }
         const Narrow price = node.least_price - picks.back().missing_price;
         if (++node.found == 1) {
@@ -216,21 +222,21 @@ class BinCompletion {
     }
 
     void expand(Node& node, Work limit) {
-        // The full counting bounds cost many nodes' work, so a node gets them only once it has had as much.
+        // Dual feasible functions cost as much as many nodes, so they wait until this subtree has cost as much.
         if (work_ > node.count_at && node.machines > 2) {
             node.count_at = kLargest<Work>;
-            work_ += 150 * std::min(node.stock.length(), 1000);
-            if (refute_by_counting<Number>(node.stock.sizes, node.stock.counts, jobs_.capacity, node.machines)) {
+            work_ += 150 * std::min(node.rest.length(), 1000);
+            if (refute_by_counting<Number>(node.rest.sizes, node.rest.counts, jobs_.capacity, node.machines)) {
                 return fail(node);
             }
         }
         const Work before = work_;
-        const Outcome outcome = node.completions.next(node.stock, node.sums, work_, std::min(limit, work_ + 1000));
+        const Outcome outcome = node.completions.next(node.rest, node.sums, work_, std::min(limit, work_ + 1000));
         if (outcome != Outcome::kRefuted) grow_sums(node, work_ - before);
         if (node.stage == Stage::kProbing) {
             continue_probe(node, outcome);
         } else if (outcome == Outcome::kFound) {
-            enter(node.stock);
+            enter(node.rest);
         } else if (outcome == Outcome::kRefuted) {
             if (node.stage == Stage::kMoreWaste || fair_waste(node) == node.spare) return fail(node);
             start(node, Stage::kMoreWaste, fair_waste(node) + 1, node.spare);
@@ -241,7 +247,7 @@ class BinCompletion {
     void grow_sums(Node& node, Work earned) {
         const std::size_t before = node.sums.bytes();
         const std::size_t room = std::min(most_bytes_ / 2, room_beside(failed_.bytes()));
-        node.sums.grow(node.stock, jobs_.capacity, earned, room, work_);
+        node.sums.grow(node.rest, jobs_.capacity, earned, room, work_);
         sum_bytes_ += node.sums.bytes() - before;
         for (int depth = 0; sum_bytes_ > room && depth + 1 < depth_; ++depth) drop_sums(nodes_[depth]);
     }
@@ -256,8 +262,9 @@ class BinCompletion {
     const Jobs<Number>& jobs_;
     Narrow best_price_;
     std::size_t most_bytes_, node_bytes_ = 0, sum_bytes_ = 0;
-    FailedStates failed_;
-    Stock<Number> all_;
+    PackedCounts key_;
+    FailedStates<int> failed_;
+    RemainingJobs<Number> all_;
     std::deque<Node> nodes_;
     std::vector<Witness> witnesses_;
     std::vector<int> counts_by_type_;
@@ -268,4 +275,4 @@ class BinCompletion {
     Outcome outcome_ = Outcome::kPaused;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

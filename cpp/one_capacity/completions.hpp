@@ -1,35 +1,35 @@
 // Lists the undominated ways to fill the machine that holds a given job.
 #pragma once
 
-#include "one_capacity/stock.hpp"
+#include "one_capacity/remaining_jobs.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 // A completion is dominated if an unused job can take the place of some of its jobs, or of none, and that adds load
 // or lowers the number of jobs (Martello and Toth). The swap turns any packing into another, and swaps cannot go on
 // for ever, so some packing has an undominated completion. Jobs are picked largest first, and the current picks
-// are taken out of `stock.unused`.
+// are taken out of `rest.unused`.
 template <class Number>
 class Completions {
   public:
     struct Pick {
         int at, copies;
         Number room, most_waste;  // with this pick on the machine
-        Narrow missing_price;
+        Narrow missing_price;     // what later picks must add to reach the least price
     };
 
     // Starts on completions of the job at `anchor` that waste within [least_waste, most_waste] and, with it, are
     // worth at least `least_price`.
-    void start(Stock<Number>& stock, int anchor, Number capacity, Number least_waste, Number most_waste,
+    void start(RemainingJobs<Number>& rest, int anchor, Number capacity, Number least_waste, Number most_waste,
                Narrow least_price) {
-        for (const Pick& pick : picks_) stock.unused[pick.at] = stock.counts[pick.at];
-        --stock.unused[anchor];
-        picks_.assign(1, {anchor, 1, capacity - stock.sizes[anchor], most_waste, least_price - price(stock, anchor)});
+        for (const Pick& pick : picks_) rest.unused[pick.at] = rest.counts[pick.at];
+        --rest.unused[anchor];
+        picks_.assign(1, {anchor, 1, capacity - rest.sizes[anchor], most_waste, least_price - price(rest, anchor)});
         least_waste_ = least_waste;
         entering_ = true;
     }
 
-    // Drops the picks of an earlier stock.
+    // Drops the picks without giving them back, for when the node gets other jobs.
     void forget() { picks_.clear(); }
 
     // The anchor first.
@@ -37,107 +37,107 @@ class Completions {
     Number waste() const { return picks_.back().room; }
 
     // Moves to the next completion; kRefuted if there is none.
-    Outcome next(Stock<Number>& stock, const TailSums<Number>& sums, Work& work, Work limit) {
+    Outcome next(RemainingJobs<Number>& rest, const TailSums<Number>& sums, Work& work, Work limit) {
         while (work < limit) {
             work += 9;
             if (entering_) {
                 const Pick& last = picks_.back();
-                const int at = first_fitting(stock.sizes, picks_.size() > 1 ? last.at + 1 : 0, last.room);
-                if (pick(stock, sums, at)) continue;
+                const int at = first_fitting(rest.sizes, picks_.size() > 1 ? last.at + 1 : 0, last.room);
+                if (pick(rest, sums, at)) continue;
                 entering_ = false;
-                if (is_completion(stock, work)) return Outcome::kFound;
+                if (is_completion(rest, work)) return Outcome::kFound;
             } else if (picks_.size() == 1) {
                 return Outcome::kRefuted;
             } else {
                 const Pick last = picks_.back();
                 picks_.pop_back();
-                stock.unused[last.at] += last.copies;
-                entering_ = (last.copies > 1 && pick_fewer(stock, last)) || pick(stock, sums, last.at + 1);
+                rest.unused[last.at] += last.copies;
+                entering_ = (last.copies > 1 && pick_fewer(rest, last)) || pick(rest, sums, last.at + 1);
             }
         }
         return Outcome::kPaused;
     }
 
   private:
-    static Narrow price(const Stock<Number>& stock, int at) { return stock.prices.empty() ? 0 : stock.prices[at]; }
+    static Narrow price(const RemainingJobs<Number>& rest, int at) { return rest.prices.empty() ? 0 : rest.prices[at]; }
 
     // The position of the largest unused job within `room`.
-    static int largest_unused(const Stock<Number>& stock, Number room) {
-        int at = first_fitting(stock.sizes, 0, room);
-        while (at < stock.length() && !stock.unused[at]) ++at;
+    static int largest_unused(const RemainingJobs<Number>& rest, Number room) {
+        int at = first_fitting(rest.sizes, 0, room);
+        while (at < rest.length() && !rest.unused[at]) ++at;
         return at;
     }
 
     // The most that may be wasted if the next pick is at `at`. The larger jobs passed over stay unused, so none may
     // fit in place of this pick, or of all the picks but this one.
-    Number waste_allowed(const Stock<Number>& stock, int at, Number most) const {
+    Number waste_allowed(const RemainingJobs<Number>& rest, int at, Number most) const {
         int passed = at - 1;
-        while (passed >= 0 && !stock.unused[passed]) --passed;
+        while (passed >= 0 && !rest.unused[passed]) --passed;
         if (passed < 0) return most;
-        most = std::min(most, stock.sizes[passed] - stock.sizes[at] - 1);
+        most = std::min(most, rest.sizes[passed] - rest.sizes[at] - 1);
         if (picks_.size() == 1 || most < least_waste_) return most;
-        const Number room = picks_[0].room - stock.sizes[at], picked = picks_[0].room - picks_.back().room;
-        const int rival = largest_unused(stock, room);
-        return rival < at && stock.sizes[rival] > picked ? std::min(most, room - stock.sizes[rival] - 1) : most;
+        const Number room = picks_[0].room - rest.sizes[at], picked = picks_[0].room - picks_.back().room;
+        const int rival = largest_unused(rest, room);
+        return rival < at && rest.sizes[rival] > picked ? std::min(most, room - rest.sizes[rival] - 1) : most;
     }
 
     // The most that may be wasted once the largest job that fits after the last pick has been passed over: it must not
     // fit in place of all the picks to come.
-    Number waste_after_passing(const Stock<Number>& stock, int largest) const {
-        return std::min(picks_.back().most_waste, picks_.back().room - stock.sizes[largest] - 1);
+    Number waste_after_passing(const RemainingJobs<Number>& rest, int largest) const {
+        return std::min(picks_.back().most_waste, picks_.back().room - rest.sizes[largest] - 1);
     }
 
     // Adds as many copies as fit of the first type from `at` on that can lead to a completion.
-    bool pick(Stock<Number>& stock, const TailSums<Number>& sums, int at) {
+    bool pick(RemainingJobs<Number>& rest, const TailSums<Number>& sums, int at) {
         const Pick& last = picks_.back();
-        const Number room = last.room, smallest = stock.sizes.back();
+        const Number room = last.room, smallest = rest.sizes.back();
         if (room - least_waste_ < smallest) return false;
-        const int largest = largest_unused(stock, room);
-        for (; at < stock.length(); ++at) {
-            const Number size = stock.sizes[at];
-            const Number allowed = largest < at ? waste_after_passing(stock, largest) : last.most_waste;
+        const int largest = largest_unused(rest, room);
+        for (; at < rest.length(); ++at) {
+            const Number size = rest.sizes[at];
+            const Number allowed = largest < at ? waste_after_passing(rest, largest) : last.most_waste;
             const Number need = room - allowed;
             if (allowed < least_waste_) return false;
-            if (stock.area_from[at] < need || (room < 2 * smallest && size < need)) return false;
-            if (!stock.unused[at]) continue;
-            if (need > 0 && !sums.may_reach(stock.length() - at, need, room)) return false;
+            if (rest.area_from[at] < need || (room < 2 * smallest && size < need)) return false;
+            if (!rest.unused[at]) continue;
+            if (need > 0 && !sums.may_reach(rest.length() - at, need, room)) return false;
             if (last.missing_price > 0) {
-                const int densest = stock.densest_from[at];
-                if (Wide{stock.prices[densest]} * room < Wide{last.missing_price} * stock.sizes[densest]) return false;
+                const int densest = rest.densest_from[at];
+                if (Wide{rest.prices[densest]} * room < Wide{last.missing_price} * rest.sizes[densest]) return false;
             }
             if (size < need && size + smallest > room) {  // too small to be the last job and too large for another
-                at = first_fitting(stock.sizes, at + 1, room - smallest) - 1;
+                at = first_fitting(rest.sizes, at + 1, room - smallest) - 1;
                 continue;
             }
-            const Number most_waste = waste_allowed(stock, at, allowed);
+            const Number most_waste = waste_allowed(rest, at, allowed);
             if (most_waste < least_waste_) continue;
-            const bool one = stock.unused[at] == 1 || room < 2 * size;
-            push(stock, at, one ? 1 : std::min<Number>(stock.unused[at], room / size), most_waste);
+            const bool one = rest.unused[at] == 1 || room < 2 * size;
+            push(rest, at, one ? 1 : static_cast<int>(std::min<Number>(rest.unused[at], room / size)), most_waste);
             return true;
         }
         return false;
     }
 
     // Repeats a pick with a copy fewer, which must not fit in the waste.
-    bool pick_fewer(Stock<Number>& stock, const Pick& before) {
+    bool pick_fewer(RemainingJobs<Number>& rest, const Pick& before) {
         const int at = before.at, copies = before.copies - 1;
-        const Number most_waste = std::min(before.most_waste, stock.sizes[at] - 1);
-        if (stock.sizes[at] * copies + stock.area_from[at + 1] < picks_.back().room - most_waste) return false;
-        push(stock, at, copies, most_waste);
+        const Number most_waste = std::min(before.most_waste, rest.sizes[at] - 1);
+        if (rest.sizes[at] * copies + rest.area_from[at + 1] < picks_.back().room - most_waste) return false;
+        push(rest, at, copies, most_waste);
         return true;
     }
 
-    void push(Stock<Number>& stock, int at, int copies, Number most_waste) {
+    void push(RemainingJobs<Number>& rest, int at, int copies, Number most_waste) {
         const Pick& last = picks_.back();
-        stock.unused[at] -= copies;
-        picks_.push_back({at, copies, last.room - stock.sizes[at] * copies, most_waste,
-                          last.missing_price - price(stock, at) * copies});
+        rest.unused[at] -= copies;
+        picks_.push_back({at, copies, last.room - rest.sizes[at] * copies, most_waste,
+                          last.missing_price - price(rest, at) * copies});
     }
 
-    bool is_completion(const Stock<Number>& stock, Work& work) {
+    bool is_completion(const RemainingJobs<Number>& rest, Work& work) {
         const Pick& last = picks_.back();
         if (last.room > last.most_waste || last.room < least_waste_ || last.missing_price > 0) return false;
-        if (has_unused(stock, 0, last.room)) return false;
+        if (has_unused(rest, 0, last.room)) return false;
         // Single jobs were checked as they were picked. Subsets are tried among the smallest picks.
         constexpr int kMostSubsets = 128;
         Number subsets[kMostSubsets];
@@ -147,17 +147,17 @@ class Completions {
             const int before = count;
             for (int from = 0; from < before * std::min(picks_[i].copies, 3); ++from) {
                 if (count == kMostSubsets) return true;
-                const Number sum = subsets[count++] = subsets[from] + stock.sizes[picks_[i].at];
+                const Number sum = subsets[count++] = subsets[from] + rest.sizes[picks_[i].at];
                 work += 3;
-                if (from > 0 && has_unused(stock, sum, sum + last.room)) return false;
+                if (from > 0 && has_unused(rest, sum, sum + last.room)) return false;
             }
         }
         return true;
     }
 
-    static bool has_unused(const Stock<Number>& stock, Number low, Number high) {
-        const int at = largest_unused(stock, high);
-        return at < stock.length() && stock.sizes[at] >= low;
+    static bool has_unused(const RemainingJobs<Number>& rest, Number low, Number high) {
+        const int at = largest_unused(rest, high);
+        return at < rest.length() && rest.sizes[at] >= low;
     }
 
     std::vector<Pick> picks_;
@@ -165,4 +165,4 @@ class Completions {
     bool entering_ = false;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

@@ -6,7 +6,7 @@
 
 #include "one_capacity/jobs.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 // No number here exceeds this many times the total size plus the total capacity.
 inline constexpr int kCountingHeadroom = 64;
@@ -121,4 +121,4 @@ std::optional<DualFunction<Number>> refute_by_counting(const std::vector<Number>
     return std::nullopt;
 }
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

@@ -5,9 +5,9 @@
 #include <optional>
 
 #include "one_capacity/balancer.hpp"
-#include "one_capacity/exchange.hpp"
+#include "one_capacity/pool_search.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 template <class Number>
 class LocalSearch {
@@ -24,13 +24,13 @@ class LocalSearch {
         const Work balancing = budget / 8 * eighths;
         if (balancer_.advance(balancing)) return Outcome::kFound;
         if (eighths == 8) return Outcome::kPaused;
-        if (!exchange_) exchange_.emplace(jobs_, std::exchange(start_, {}));
-        exchanged_ = exchange_->advance(budget - balancing);
-        return exchanged_ ? Outcome::kFound : Outcome::kPaused;
+        if (!pool_search_) pool_search_.emplace(jobs_, std::exchange(start_, {}));
+        pool_solved_ = pool_search_->advance(budget - balancing);
+        return pool_solved_ ? Outcome::kFound : Outcome::kPaused;
     }
 
     // The schedule found or, until then, the one with the least makespan.
-    const Schedule& schedule() const { return exchanged_ ? exchange_->schedule() : balancer_.best(); }
+    const Schedule& schedule() const { return pool_solved_ ? pool_search_->schedule() : balancer_.best(); }
 
     // Whether schedule() is better than when this last said so, and enough work was done to pay for reading it.
     bool has_news() {
@@ -44,9 +44,10 @@ class LocalSearch {
     }
 
   private:
+    // The share of the work that goes to the balancer, in eighths.
     // Two machines with few jobs have too few splits for balancing to get far.
     int balancing_eighths() const {
-        if (jobs_.machines <= Exchange<Number>::kHeldBack || jobs_.sizes.empty() || jobs_.sizes[0] > jobs_.capacity) {
+        if (jobs_.machines <= PoolSearch<Number>::kHeldBack || jobs_.sizes.empty() || jobs_.sizes[0] > jobs_.capacity) {
             return 8;
         }
         if (!balancer_.is_complete()) return 4;
@@ -58,9 +59,9 @@ class LocalSearch {
     Work job_count_, since_report_ = 0, wait_ = 0;
     Schedule start_;
     Balancer<Number> balancer_;
-    std::optional<Exchange<Number>> exchange_;
-    bool exchanged_ = false;
+    std::optional<PoolSearch<Number>> pool_search_;
+    bool pool_solved_ = false;
     Number reported_ = kLargest<Number>;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

@@ -3,7 +3,7 @@
 
 #include <nanobind/nanobind.h>
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 class PythonInteger {
     using Self = PythonInteger;
@@ -28,4 +28,4 @@ class PythonInteger {
     nanobind::object value_;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

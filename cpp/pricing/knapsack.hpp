@@ -1,18 +1,11 @@
 // One pricing question: which configurations are worth the most at these prices?
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
-#include <utility>
-#include <vector>
-
 #include "common/integers.hpp"
 
 namespace hmsched::pricing {
 
-constexpr int kNoClass = -1;
-
-// See `Resource` in engine/program.py.
+// The load must lie in [low, high]. `setups` is by class, and `limits` by job: the most load up to and including it.
 template <class Number>
 struct Resource {
     std::vector<Number> weights;
@@ -26,12 +19,12 @@ struct Resource {
 template <class Number>
 struct Item {
     int job, job_class;
-    Number value, bound;
-    Number hope;         // the value, and the most that a copy can earn from negative tolls
-    Number class_value;  // earned once on a machine that runs the class
+    Number value, bound;  // of one copy; the most copies
+    Number best_case;     // the value, and the most that a copy can earn from negative cut penalties
+    Number class_value;   // earned once on a machine that runs the class
 };
 
-// A toll for every two copies of these jobs on a machine. That of a subset-row cut is positive; a branch that
+// A penalty for every two copies of these jobs on a machine. That of a subset-row cut is positive; a branch that
 // keeps two jobs together has a negative one.
 template <class Number>
 using Cut = std::pair<std::vector<int>, Number>;

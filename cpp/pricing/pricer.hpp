@@ -4,16 +4,14 @@
 // the search costs more than the tables did, the tables are rebuilt on a finer grid.
 #pragma once
 
-#include <algorithm>
 #include <limits>
 #include <map>
 #include <numeric>
 #include <set>
 #include <tuple>
-#include <vector>
 
+#include "pricing/bound_table.hpp"
 #include "pricing/knapsack.hpp"
-#include "pricing/table.hpp"
 
 namespace hmsched::pricing {
 
@@ -24,8 +22,8 @@ class Pricer {
 
     // Needs 0 <= low <= high and limits >= 0 in each resource.
     Pricer(std::vector<Resource<Number>> resources, std::vector<int> classes, std::size_t table_bytes,
-           Pulse::Check check)
-        : pulse_(std::move(check)),
+           StopPoller::Check check)
+        : poll_(std::move(check)),
           resources_(std::move(resources)),
           classes_(std::move(classes)),
           order_(resources_.at(0).weights.size()) {
@@ -41,7 +39,9 @@ class Pricer {
         std::iota(order_.begin(), order_.end(), 0);
         const auto& weights = resources_[0].weights;
         if (!dated_)
-            std::ranges::stable_sort(order_, {}, [&](int job) { return std::pair(classes_[job], -weights[job]); });
+            std::stable_sort(order_.begin(), order_.end(), [&](int a, int b) {
+                return std::pair(classes_[a], weights[b]) < std::pair(classes_[b], weights[a]);
+            });
         choose_tables();
         most_cells_ = table_bytes / sizeof(Number) / std::max<std::size_t>(tables_.size(), 1);
         wanted_cells_ = std::max<std::size_t>(1 << 15, 4 * order_.size() * order_.size());
@@ -57,11 +57,12 @@ class Pricer {
         set_extras(std::move(class_values), std::move(cuts));
         forbidden_ = {forbidden.begin(), forbidden.end()};
         prove_ = prove;
-        const bool class_pays = std::ranges::any_of(class_values_, [](Number value) { return value > 0; });
+        const bool class_pays =
+            std::any_of(class_values_.begin(), class_values_.end(), [](Number value) { return value > 0; });
         const bool plain = class_values_.empty() && cuts_.empty();
         prepare(values, bounds, floor, wanted,
                 downward_closed_ && forbidden.empty() && !class_pays && (plain || floor >= 0));
-        gather();
+        find_varied_columns();
         begin(Goal::kBest, 0, items_.size(), best_);
         if (upper_ <= best_) stack_.clear();
     }
@@ -77,7 +78,7 @@ class Pricer {
 
     // Returns whether the question is answered.
     bool advance(std::size_t nodes) {
-        pulse_.reset();
+        poll_.reset();
         if (search(nodes)) {
             if (goal_ == Goal::kBest) upper_ = threshold_;
         } else {
@@ -135,17 +136,18 @@ class Pricer {
             for (const int job : cuts_[cut].first) cuts_of_.at(job).push_back(cut);
     }
 
+    // Lists the items and builds their tables. `only_gains` drops the jobs that cannot add value.
     void prepare(const std::vector<Number>& values, const std::vector<Number>& bounds, Number floor, std::size_t wanted,
                  bool only_gains) {
-        pulse_.reset();
+        poll_.reset();
         items_.clear();
         found_.clear();
         leader_.clear();
         Number span = 0;
-        for (const Number value : class_values_) span = checked_add(span, std::max(checked(value), -value));
-        for (const auto& [jobs, toll] : cuts_)
+        for (const Number value : class_values_) span = checked_add(span, magnitude(checked(value)));
+        for (const auto& [jobs, penalty] : cuts_)
             for (const int job : jobs)
-                span = checked_add(span, checked_mul(std::max(checked(toll), -toll), bounds.at(job)));
+                span = checked_add(span, checked_mul(magnitude(checked(penalty)), bounds.at(job)));
         std::vector<bool> begun(cuts_.size());
         for (const int job : order_) {
             Number bound = bounds.at(job);
@@ -155,20 +157,20 @@ class Pricer {
                 if (bound > 0 && resource.weights[job] > 0) bound = std::min(bound, room / resource.weights[job]);
             }
             if (bound <= 0) continue;
-            Number hope = checked(values.at(job));
+            Number best_case = checked(values.at(job));
             bool earns = false;
             for (std::size_t k = 0; !cuts_.empty() && k < cuts_of_[job].size(); ++k) {
                 const std::size_t cut = cuts_of_[job][k];
                 if (cuts_[cut].second >= 0) continue;
                 // The very first copy among a cut's jobs completes no pair.
-                if (begun[cut] || bound > 1) hope -= cuts_[cut].second;
+                if (begun[cut] || bound > 1) best_case -= cuts_[cut].second;
                 begun[cut] = earns = true;
             }
-            if (only_gains && !earns && (hope < 0 || (hope == 0 && floor >= 0))) continue;
-            span = checked_add(span, checked_mul(checked(bound), std::max(checked(values.at(job)), -values[job])));
+            if (only_gains && !earns && (best_case < 0 || (best_case == 0 && floor >= 0))) continue;
+            span = checked_add(span, checked_mul(checked(bound), magnitude(values[job])));
             const bool valued = !class_values_.empty() && classes_[job] != kNoClass;
             items_.push_back(
-                {job, classes_[job], values[job], bound, hope, valued ? class_values_.at(classes_[job]) : 0});
+                {job, classes_[job], values[job], bound, best_case, valued ? class_values_.at(classes_[job]) : 0});
         }
         // Dropping the losses is sound only if the best configuration has a gain, or the answer is at least 0.
         floor_ = best_ = checked(floor);
@@ -182,30 +184,31 @@ class Pricer {
 
     void build_tables() {
         cells_ = 0;
-        for (auto& table : tables_) cells_ += table.build(resources_, items_, wanted_cells_, most_cells_, pulse_);
+        for (auto& table : tables_) cells_ += table.build(resources_, items_, wanted_cells_, most_cells_, poll_);
         nodes_ = 0;
     }
 
     bool can_refine() const {
-        return wanted_cells_ < most_cells_ && !std::ranges::all_of(tables_, &Table<Number>::exact);
+        return wanted_cells_ < most_cells_ &&
+               !std::all_of(tables_.begin(), tables_.end(), std::mem_fn(&BoundTable<Number>::exact));
     }
 
     // One good configuration for each first item, the most promising first. A job that has been used a few times
     // is set aside, since columns that all lean on one overpriced job teach the LP little.
-    void gather() {
+    void find_varied_columns() {
         std::vector<std::pair<Number, std::size_t>> roots;
         for (std::size_t position = 0; position < items_.size(); ++position) {
-            Number promise = kImpossible<Number>;
+            Number estimate = kImpossible<Number>;
             const Number most = room_for(position);
-            for (Number count = most; count > 0 && count > most - 16; --count) {
+            for (Number count = most; count > 0 && count > most - 16; count -= 1) {
                 put(position, count, true);
-                promise = std::max(promise, value_ + bound(position + 1));
+                estimate = std::max(estimate, value_ + bound(position + 1));
                 put(position, -count, true);
             }
-            pulse_(16 * node_work());
-            if (promise > floor_) roots.emplace_back(-promise, position);
+            poll_(16 * node_work());
+            if (estimate > floor_) roots.emplace_back(-estimate, position);
         }
-        std::ranges::sort(roots);
+        std::sort(roots.begin(), roots.end());
         // With many resources a node is as dear as many cells.
         const std::size_t effort = cells_ / std::max<std::size_t>(resources_.size() / 2, 2) + kFewNodes;
         const std::size_t each = effort / 32 + 2 * items_.size();
@@ -220,7 +223,7 @@ class Pricer {
             keep_leader();
         }
         if (nodes_ > effort && can_refine()) wanted_cells_ *= 2;
-        std::ranges::fill(uses_, 0);
+        std::fill(uses_.begin(), uses_.end(), 0);
         nodes_ = 0;
     }
 
@@ -236,7 +239,7 @@ class Pricer {
         value_ = 0;
         loads_.assign(resources_.size(), 0);
         in_cut_.assign(cuts_.size(), 0);
-        present_.assign(classes_.empty() ? 1 : std::ranges::max(classes_) + 2, 0);
+        present_.assign(classes_.empty() ? 1 : *std::max_element(classes_.begin(), classes_.end()) + 2, 0);
         stack_.assign(1, {first, end, 0});
     }
 
@@ -292,13 +295,14 @@ class Pricer {
         return std::partition_point(items_.begin() + from, items_.end(), heavy) - items_.begin();
     }
 
+    // Records the configuration on the stack, if it is allowed.
     void offer() {
         for (std::size_t r = 0; r < resources_.size(); ++r)
             if (loads_[r] < resources_[r].low) return;
         Configuration& configuration = scratch_;
         configuration.clear();
         for (const auto& frame : stack_) configuration.emplace_back(items_[frame.position].job, frame.count);
-        std::ranges::sort(configuration);
+        std::sort(configuration.begin(), configuration.end());
         if (forbidden_.contains(configuration)) return;
         if (goal_ == Goal::kAll) {
             found_.insert(configuration);
@@ -312,7 +316,7 @@ class Pricer {
     bool search(std::size_t nodes) {
         for (const std::size_t stop = nodes_ + nodes; !stack_.empty(); ++nodes_) {
             if (nodes_ >= stop) return false;
-            if (nodes_ % 1024 == 0) pulse_(1024 * node_work());
+            if (nodes_ % 1024 == 0) poll_(1024 * node_work());
             if (goal_ == Goal::kAll && found_.size() >= wanted_) break;
             Frame& frame = stack_.back();
             if (frame.count > 0) {
@@ -339,11 +343,11 @@ class Pricer {
         return true;
     }
 
-    Pulse pulse_;
+    StopPoller poll_;
     std::vector<Resource<Number>> resources_;
     std::vector<int> classes_, order_;
     bool downward_closed_ = true, by_weight_ = false, dated_ = false;
-    std::vector<Table<Number>> tables_;
+    std::vector<BoundTable<Number>> tables_;
     std::size_t most_cells_ = 0, wanted_cells_ = 0, cells_ = 0;
 
     std::vector<Item<Number>> items_;
@@ -360,7 +364,7 @@ class Pricer {
     std::vector<Frame> stack_;
     std::vector<Number> loads_, in_cut_;
     std::vector<int> present_;
-    Configuration leader_, scratch_;
+    Configuration leader_, scratch_;  // `leader_` is the best of the running search, and is worth `threshold_`
     Number value_ = 0, threshold_ = 0;
     std::size_t nodes_ = 0;
 };

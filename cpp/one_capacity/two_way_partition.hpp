@@ -1,17 +1,15 @@
 // Splits numbers into two sides of nearly equal sum.
 #pragma once
 
-#include <bit>
-
-#include "one_capacity/bitset.hpp"
+#include "common/subset_sum.hpp"
 #include "one_capacity/jobs.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 // Karmarkar and Karp's differencing shrinks the numbers until the effort allows an exact split of what is left, by
 // a bitset or by meeting in the middle.
 template <class Number>
-class Splitter {
+class TwoWayPartition {
   public:
     // Returns the difference of the sides. The first `spared` numbers are kept out of the differencing, which
     // would otherwise always find the same split.
@@ -51,11 +49,6 @@ class Splitter {
   private:
     static constexpr Work kEndless = Work{1} << 60;
 
-    struct Subset {
-        Number sum;
-        std::uint32_t members;
-    };
-
     static Work bitset_cost(std::size_t count, Number total) {
         return total >> 32 ? kEndless : static_cast<Work>(count) * (static_cast<Work>(total) / 512 + 8);
     }
@@ -77,6 +70,7 @@ class Splitter {
         return small;
     }
 
+    // This and the next put a subset with the largest sum within `room` on one side, and return the sum.
     Number fill_by_bitset(Number room) {
         const auto target = static_cast<std::size_t>(room);
         const std::size_t words = target / 64 + 1;
@@ -85,60 +79,32 @@ class Splitter {
         rows_[0] = 1;
         std::size_t row = 0;
         for (; row < open_.size() && !has_sum(&rows_[row * words], target); ++row) {
-            add_to_sums(&rows_[row * words], &rows_[(row + 1) * words], words, open_[row].first);
+            add_to_sums(&rows_[row * words], &rows_[(row + 1) * words], words,
+                        static_cast<std::size_t>(open_[row].first));
         }
         const std::int64_t best = largest_sum(&rows_[row * words], 0, target);
         for (std::int64_t left = best; row-- > 0;) {
             if (has_sum(&rows_[row * words], left)) continue;
             sides_[open_[row].second] = true;
-            left -= open_[row].first;
+            left -= static_cast<Narrow>(open_[row].first);
         }
         return best;
-    }
-
-    void list_subsets(int begin, int end, std::vector<Subset>& subsets) {
-        subsets.assign(1, {0, 0});
-        for (int i = begin; i < end; ++i) {
-            const std::size_t count = subsets.size();
-            merged_.resize(2 * count);
-            // The last subset with the number is the largest of all, so `with` never runs out first.
-            subsets.push_back({4 * kLargest<Number>, 0});
-            for (std::size_t out = 0, without = 0, with = 0; out < 2 * count; ++out) {
-                const Subset grown{subsets[with].sum + open_[i].first, subsets[with].members | 1u << (i - begin)};
-                const bool take = grown.sum < subsets[without].sum;
-                merged_[out] = take ? grown : subsets[without];
-                with += take;
-                without += !take;
-            }
-            subsets.swap(merged_);
-        }
     }
 
     Number fill_by_halves(Number room) {
-        const int count = static_cast<int>(open_.size()), middle = count / 2;
-        list_subsets(0, middle, front_);
-        list_subsets(middle, count, back_);
-        Number best = 0;
-        std::uint64_t members = 0;
-        for (std::size_t low = 0, high = back_.size(); low < front_.size() && high > 0;) {
-            const Number sum = front_[low].sum + back_[high - 1].sum;
-            const bool fits = sum <= room;
-            if (fits & (sum > best)) {
-                best = sum;
-                members = front_[low].members | std::uint64_t{back_[high - 1].members} << middle;
-            }
-            low += fits;
-            high -= !fits;
-        }
-        for (int i = 0; i < count; ++i) sides_[open_[i].second] = members >> i & 1;
-        return best;
+        const int count = static_cast<int>(open_.size());
+        halves_.clear();
+        for (int i = 0; i < count; ++i) halves_.add(i >= count / 2, i, open_[i].first, i >= count / 2);
+        const auto best = halves_.around(room)[0];
+        for (int i = 0; i < count; ++i) sides_[open_[i].second] = best.members >> i & 1;
+        return best.sum;
     }
 
-    std::vector<std::pair<Number, int>> open_;
-    std::vector<std::pair<int, int>> opposed_;
+    std::vector<std::pair<Number, int>> open_;  // (number, index) of those that have no side yet
+    std::vector<std::pair<int, int>> opposed_;  // indices that differencing put on opposite sides
     std::vector<char> sides_;
     std::vector<Word> rows_;
-    std::vector<Subset> front_, back_, merged_;
+    MeetInTheMiddle<Number> halves_;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

@@ -1,14 +1,22 @@
-// Converts Python integers to and from 128 bits. Include it in each file of bindings.
+// What the four Python modules share: conversions, and the release of the GIL.
 #pragma once
 
 #include <nanobind/nanobind.h>
+#include <nanobind/stl/function.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/vector.h>
 
 #include "common/integers.hpp"
+#include "common/stop_poller.hpp"
 
-namespace nanobind::detail {
+namespace nb = nanobind;
 
+// Converts Python's integers to and from 128 bits.
 template <>
-struct type_caster<hmsched::Wide> {
+struct nb::detail::type_caster<hmsched::Wide> {
     NB_TYPE_CASTER(hmsched::Wide, const_name("int"))
 
     bool from_python(handle source, uint8_t, cleanup_list*) noexcept {
@@ -29,4 +37,16 @@ struct type_caster<hmsched::Wide> {
     }
 };
 
-}  // namespace nanobind::detail
+namespace hmsched {
+
+using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+
+// Adds to the engine's `Plan`, which maps (machine type, configuration) to a number of machines.
+template <class Configuration>
+void add_machines(nb::dict& plan, int type, const Configuration& configuration, Count copies, StopPoller& poll) {
+    const nb::tuple key = nb::make_tuple(type, nb::tuple(nb::cast(configuration)));
+    plan[key] = copies + nb::cast<Count>(plan.get(key, nb::int_(0)));
+    poll(1000 + 300 * configuration.size());
+}
+
+}  // namespace hmsched

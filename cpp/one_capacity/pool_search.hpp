@@ -1,26 +1,25 @@
 // Local search on partial packings: machines stay within the capacity and trade jobs with a pool of unplaced ones.
 #pragma once
 
-#include <bit>
 #include <cmath>
 #include <set>
 
-#include "one_capacity/splitter.hpp"
+#include "one_capacity/two_way_partition.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 // As in Buljubasic and Vasquez's consistent neighbourhood search, two machines are held back, so that the pool has
 // jobs to trade, and the search ends when the pool fits on them. Prices take the place of their tabu list: a machine
-// makes any trade that raises its worth, and when none can, the jobs in the pool get dearer. A concave charge on
+// makes any trade that raises its total price, and when none can, the jobs in the pool get dearer. A concave charge on
 // each machine's waste keeps the waste from scattering.
 template <class Number>
-class Exchange {
+class PoolSearch {
   public:
     static constexpr int kHeldBack = 2;
 
     // Keeps what fits of `start`, and adds the other jobs by best fit, largest first. Needs more machines than are
     // held back.
-    Exchange(const Jobs<Number>& jobs, const Schedule& start)
+    PoolSearch(const Jobs<Number>& jobs, const Schedule& start)
         : jobs_(jobs),
           trading_(jobs.machines - kHeldBack),
           schedule_(jobs.machines),
@@ -64,20 +63,20 @@ class Exchange {
     const Schedule& schedule() const { return schedule_; }
 
   private:
-    struct Temper {
+    struct Phase {
         double convexity;     // how much large jobs are worth beyond their size
         double waste_charge;  // times the square root of a machine's waste
         double raise;         // the most that a price grows at once, as a share of the natural price
     };
 
     // Phases take these in turn. Perfect packings want a high charge, and jobs near half the capacity convex prices.
-    static constexpr Temper kTempers[] = {{0.6, 1, 0.01}, {0.05, 1, 0.015}, {0.6, 0.3, 0.01}, {0.1, 0.3, 0.003}};
+    static constexpr Phase kPhases[] = {{0.6, 1, 0.01}, {0.05, 1, 0.015}, {0.6, 0.3, 0.01}, {0.1, 0.3, 0.003}};
     static constexpr double kDecay = 0.03;
     static constexpr int kPatience = 4096;
     static constexpr std::size_t kMostOffers = 64, kPoolSample = 16, kMachineSample = 10;
     static constexpr Work kSplitEffort = 1000;
 
-    // Some of the first jobs of the pool or of a machine.
+    // A subset of the first jobs of the pool or of a machine, with a bit in `members` for each.
     struct Bundle {
         Number size;
         double price;
@@ -96,12 +95,12 @@ class Exchange {
 
     double share(Number size) const { return static_cast<double>(size) * per_capacity_; }
     double natural_price(int type) const {
-        return share(jobs_.sizes[type]) * (1 + temper_.convexity * share(jobs_.sizes[type]));
+        return share(jobs_.sizes[type]) * (1 + phase_.convexity * share(jobs_.sizes[type]));
     }
-    double charge(Number waste) const { return temper_.waste_charge * std::sqrt(share(waste)); }
+    double charge(Number waste) const { return phase_.waste_charge * std::sqrt(share(waste)); }
 
     void start_phase() {
-        temper_ = kTempers[phases_++ % std::size(kTempers)];
+        phase_ = kPhases[phases_++ % std::size(kPhases)];
         phase_end_ = work_ + phase_length_;
         phase_length_ += phase_length_ / 8;
         prices_.clear();
@@ -113,9 +112,9 @@ class Exchange {
         if (pool_area_ > 2 * jobs_.capacity) return false;
         pool_sizes_.clear();
         for (const int type : pool_) pool_sizes_.push_back(jobs_.sizes[type]);
-        const Number difference = splitter_.split(pool_sizes_, 0, kSplitEffort, random_, work_);
+        const Number difference = partition_.split(pool_sizes_, 0, kSplitEffort, random_, work_);
         if (pool_area_ + difference > 2 * jobs_.capacity) return false;
-        for (std::size_t i = 0; i < pool_.size(); ++i) put(pool_[i], trading_ + splitter_.side(i));
+        for (std::size_t i = 0; i < pool_.size(); ++i) put(pool_[i], trading_ + partition_.side(i));
         return true;
     }
 
@@ -142,7 +141,7 @@ class Exchange {
         return true;
     }
 
-    // The bundles from a sample of the pool that no smaller bundle beats, by rising size and price.
+    // Lists what the pool offers: the Pareto front of the subsets of a sample of it, by rising size and price.
     void list_offers() {
         const int sampled = random_.sample(pool_, kPoolSample);
         offers_.assign(1, {0, 0, 0});
@@ -232,7 +231,7 @@ class Exchange {
     void raise_prices() {
         const int sampled = random_.sample(pool_, kPoolSample);
         for (int i = 0; i < sampled; ++i) {
-            prices_[pool_[i]] += natural_price(pool_[i]) * temper_.raise * random_.fraction();
+            prices_[pool_[i]] += natural_price(pool_[i]) * phase_.raise * random_.fraction();
         }
         raised_ += sampled;
         if (raised_ < jobs_.types()) return;
@@ -251,13 +250,13 @@ class Exchange {
     std::vector<Number> pool_sizes_;
     Number pool_area_ = 0;
     double per_capacity_;
-    Temper temper_;
+    Phase phase_;
     std::vector<double> prices_;
     std::vector<Bundle> offers_, bundles_;
     int listed_ = 0, next_type_ = 0, machine_ = 0, refusals_ = 0, raised_ = 0, phases_ = 0;
     Work work_ = 0, phase_length_, phase_end_ = 0;
-    Splitter<Number> splitter_;
+    TwoWayPartition<Number> partition_;
     Random random_;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

@@ -8,35 +8,32 @@
 #include "one_capacity/balancer.hpp"
 #include "one_capacity/bin_completion.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 template <class Number>
-class Shortest {
+class MinMakespan {
   public:
     // The capacity of `jobs` is ignored.
-    Shortest(Jobs<Number> jobs, std::size_t most_bytes) : jobs_(std::move(jobs)), most_bytes_(most_bytes) {
+    MinMakespan(Jobs<Number> jobs, std::size_t most_bytes) : jobs_(std::move(jobs)), most_bytes_(most_bytes) {
         Number total = 0;
         Work count = 0;
         for (int type = 0; type < jobs_.types(); ++type) {
             total += jobs_.sizes[type] * jobs_.counts[type];
             count += jobs_.counts[type];
         }
-        jobs_.capacity = lower_ = (total + jobs_.machines - 1) / jobs_.machines;
-        if (count) jobs_.capacity = lower_ = std::max(lower_, jobs_.sizes[0]);
-        Balancer<Number> balancer(jobs_, {});
-        balancer.advance(kBalancing * count + 1);
-        best_ = balancer.best();
-        upper_ = balancer.best_makespan();
+        lower_ = (total + jobs_.machines - 1) / jobs_.machines;
+        if (count) lower_ = std::max(lower_, jobs_.sizes[0]);
+        balance({}, kBalancing * count + 1);
     }
-    Shortest(const Shortest&) = delete;  // the search refers to `jobs_`
+    MinMakespan(const MinMakespan&) = delete;  // the search refers to `jobs_`
 
     // kFound once the schedule is proven to be the shortest.
     Outcome advance(Work budget) {
         for (; lower_ < upper_; budget -= kSlice) {
             if (budget <= 0) return Outcome::kPaused;
             if (!search_) {
-                // A refutation costs about the same at any capacity near the optimum, so ask for just one. Only a
-                // run of small gains is cut short by bisection.
+                // A refutation costs about the same at any capacity near the optimum, so aim just below the best
+                // makespan, where one refutation ends the search. Every fourth try bisects, in case gains are small.
                 jobs_.capacity = ++gains_ % 4 ? upper_ - 1 : (lower_ + upper_ - 1) / 2;
                 if (!refute_by_counting<Number>(jobs_.sizes, jobs_.counts, jobs_.capacity, jobs_.machines)) {
                     search_.emplace(jobs_, std::vector<Narrow>{}, 0, most_bytes_);
@@ -48,7 +45,7 @@ class Shortest {
             if (outcome == Outcome::kRefuted) {
                 lower_ = jobs_.capacity + 1;
             } else {
-                improve(search_->schedule());
+                balance(search_->schedule(), kSlice / 2);
             }
             search_.reset();
         }
@@ -60,10 +57,10 @@ class Shortest {
   private:
     static constexpr Work kBalancing = 300, kSlice = 4000;
 
-    void improve(Schedule found) {
+    void balance(Schedule start, Work work) {
         jobs_.capacity = lower_;
-        Balancer<Number> balancer(jobs_, std::move(found));
-        balancer.advance(kSlice / 2);
+        Balancer<Number> balancer(jobs_, std::move(start));
+        balancer.advance(work);
         best_ = balancer.best();
         upper_ = balancer.best_makespan();
     }
@@ -76,4 +73,4 @@ class Shortest {
     int gains_ = 0;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

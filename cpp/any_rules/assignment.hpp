@@ -1,42 +1,22 @@
 // The state of the local search: machines with their jobs, and by how much each breaks its rules.
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <vector>
+#include "any_rules/instance.hpp"
+#include "common/random.hpp"
 
-#include "any_rules/model.hpp"
+namespace hmsched::any_rules {
 
-namespace hmsched::search {
-
-// SplitMix64, which unlike the standard distributions gives the same numbers on every platform.
-class Random {
-  public:
-    std::size_t below(std::size_t bound) { return (next() >> 32) * bound >> 32; }
-    double unit() { return static_cast<double>(next() >> 11) * 0x1p-53; }
-
-  private:
-    std::uint64_t next() {
-        std::uint64_t z = state_ += 0x9E3779B97F4A7C15;
-        z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9;
-        z = (z ^ z >> 27) * 0x94D049BB133111EB;
-        return z ^ z >> 31;
-    }
-
-    std::uint64_t state_ = 0;
-};
-
-// The kind of the one pseudo-machine that holds the jobs left out.
+// The type of the one pseudo-machine that holds the jobs left out.
 inline constexpr int kPool = -1;
 
 template <class Number>
 struct Machine {
-    int kind;
+    int type;
     Configuration jobs;
     Count size = 0;
     std::vector<Number> load;
     Number penalty = 0;          // of leaving out those of its jobs that may be left out
-    std::vector<double> broken;  // by how much it breaks each rule: one window a resource, then the dates
+    std::vector<double> broken;  // by how much it breaks each rule: a load window for each resource, then due dates
     std::vector<double> weight;  // of each rule; it grows while the rule stays broken
     double violation = 0;        // the sum of `broken`
     int listed = -1;             // its place among the machines that break a rule
@@ -50,28 +30,27 @@ struct Machine {
 
 // Measures violations, in units of an average job. They are floats, but exactly 0 only where the rule is kept.
 template <class Number>
-class Shop {
+class Assignment {
   public:
-    const Model<Number> model;
+    const Instance<Number> instance;
     std::vector<Machine<Number>> machines;
     std::vector<int> violated;
-    Number allowance = 0;  // what the machines leave of the budget, for penalties
+    Number spare_budget = 0;  // what the machines leave of the budget, for penalties
     Count job_count = 0;
     Count work = 0;
     Random random;
 
-    explicit Shop(const Input& input) : model(input), scale_(model.resources), seen_(model.class_count) {
+    explicit Assignment(const Input& input) : instance(input), scale_(instance.resources), seen_(instance.class_count) {
         double penalties = 1;
-        for (int j = 0; j < model.jobs; ++j) {
-            job_count += model.demand[j];
-            if (!model.needed(j)) penalties += static_cast<double>(model.penalties[j] * model.demand[j]);
+        for (int j = 0; j < instance.jobs; ++j) {
+            job_count += instance.demand[j];
+            if (!instance.needed(j)) penalties += static_cast<double>(instance.penalties[j] * instance.demand[j]);
         }
         penalty_scale_ = static_cast<double>(job_count + 1) / penalties;
-        for (int r = 0; r < model.resources; ++r) {
+        for (int r = 0; r < instance.resources; ++r) {
             Number total = 1;
-            for (int j = 0; j < model.jobs; ++j) {
-                const Number setup = model.classes[j] == kNoClass ? 0 : model.setups[model.classes[j]][r];
-                total += (model.weights[j][r] + setup) * model.demand[j];
+            for (int j = 0; j < instance.jobs; ++j) {
+                total += (instance.weights[j][r] + instance.setup(instance.classes[j], r)) * instance.demand[j];
             }
             scale_[r] = static_cast<double>(job_count + 1) / static_cast<double>(total);
         }
@@ -79,24 +58,25 @@ class Shop {
 
     double scale(int r) const { return scale_[r]; }
 
-    double outside(const Kind<Number>& kind, int r, Number load) const {
-        const Number gap = std::max<Number>(load - kind.high[r], 0) + std::max<Number>(kind.low[r] - load, 0);
+    // By how much a load misses the window between the least load and the capacity.
+    double outside(const MachineType<Number>& type, int r, Number load) const {
+        const Number gap = std::max<Number>(load - type.high[r], 0) + std::max<Number>(type.low[r] - load, 0);
         return scale_[r] * static_cast<double>(gap);
     }
 
     double overspent(Number penalty) const {
-        return penalty_scale_ * static_cast<double>(std::max<Number>(penalty - allowance, 0));
+        return penalty_scale_ * static_cast<double>(std::max<Number>(penalty - spare_budget, 0));
     }
 
-    // How far a machine passes its dates, at worst in each resource, once it has gained and lost some jobs.
+    // How far a machine passes its due dates, at worst in each resource, once it has gained and lost some jobs.
     double lateness(const Machine<Number>& machine, const Configuration& gained, const Configuration& lost) {
-        const Kind<Number>& kind = model.kinds[machine.kind];
+        const MachineType<Number>& type = instance.types[machine.type];
         double sum = 0;
-        for (int r = 0; r < model.resources; ++r) {
+        for (int r = 0; r < instance.resources; ++r) {
             Number load = 0, worst = 0;
             const auto run = [&](int job, Count count) {
-                load += model.weights[job][r] * count;
-                if (count && kind.limits[job][r] < kind.high[r]) worst = std::max(worst, load - kind.limits[job][r]);
+                load += instance.weights[job][r] * count;
+                if (count && type.limits[job][r] < type.high[r]) worst = std::max(worst, load - type.limits[job][r]);
             };
             auto in = gained.begin(), out = lost.begin();
             for (const auto& [job, count] : machine.jobs) {
@@ -110,15 +90,13 @@ class Shop {
         return sum;
     }
 
-    int add_machine(int kind) {
-        const std::size_t rules = model.resources + 1;
-        machines.push_back({kind,
-                            {},
-                            0,
-                            std::vector<Number>(model.resources),
-                            0,
-                            std::vector<double>(rules),
-                            std::vector<double>(rules, 1)});
+    int add_machine(int type) {
+        const std::size_t rules = instance.resources + 1;
+        Machine<Number>& machine = machines.emplace_back();
+        machine.type = type;
+        machine.load.resize(instance.resources);
+        machine.broken.resize(rules);
+        machine.weight.resize(rules, 1);
         return static_cast<int>(machines.size()) - 1;
     }
 
@@ -137,18 +115,18 @@ class Shop {
         Machine<Number>& machine = machines[index];
         add_up(machine);
         std::fill(machine.broken.begin(), machine.broken.end(), 0);
-        if (machine.kind == kPool) {
+        if (machine.type == kPool) {
             machine.broken[0] = overspent(machine.penalty);
-        } else if (const Kind<Number>& kind = model.kinds[machine.kind]; machine.size || !kind.optional) {
-            for (int r = 0; r < model.resources; ++r) machine.broken[r] = outside(kind, r, machine.load[r]);
-            if (model.dated) machine.broken.back() = lateness(machine, {}, {});
+        } else if (const MachineType<Number>& type = instance.types[machine.type]; machine.size || !type.optional) {
+            for (int r = 0; r < instance.resources; ++r) machine.broken[r] = outside(type, r, machine.load[r]);
+            if (instance.dated) machine.broken.back() = lateness(machine, {}, {});
         }
         machine.violation = 0;
         for (double amount : machine.broken) machine.violation += amount;
         list(index, machine.violation > 0);
     }
 
-    // Takes an empty machine out of the shop. The last machine gets its index.
+    // Takes an empty machine away. The last machine gets its index.
     void remove_machine(int index) {
         list(index, false);
         std::swap(machines[index], machines.back());
@@ -163,15 +141,15 @@ class Shop {
         std::fill(machine.load.begin(), machine.load.end(), 0);
         ++visit_;
         for (const auto& [job, count] : machine.jobs) {
-            const int c = model.classes[job];
+            const int c = instance.classes[job];
             const bool sets_up = c != kNoClass && std::exchange(seen_[c], visit_) != visit_;
             machine.size += count;
-            if (!model.needed(job)) machine.penalty += model.penalties[job] * count;
-            for (int r = 0; r < model.resources; ++r) {
-                machine.load[r] += model.weights[job][r] * count + (sets_up ? model.setups[c][r] : 0);
+            if (!instance.needed(job)) machine.penalty += instance.penalties[job] * count;
+            for (int r = 0; r < instance.resources; ++r) {
+                machine.load[r] += instance.weights[job][r] * count + (sets_up ? instance.setups[c][r] : 0);
             }
         }
-        work += 8 + machine.jobs.size() * model.resources;
+        work += 8 + machine.jobs.size() * instance.resources;
     }
 
     void list(int index, bool breaks) {
@@ -192,4 +170,4 @@ class Shop {
     Count visit_ = 0;
 };
 
-}  // namespace hmsched::search
+}  // namespace hmsched::any_rules

@@ -1,12 +1,12 @@
-// Translates between a program's jobs and the merged, sorted types that the searches work on.
+// Translates between an instance's jobs and the merged, sorted types that the searches work on.
 #pragma once
 
 #include <map>
 
-#include "common/pulse.hpp"
+#include "common/stop_poller.hpp"
 #include "one_capacity/counting.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 using Configuration = std::vector<std::pair<int, int>>;   // (job, count), by rising job
 using Plan = std::vector<std::pair<Configuration, int>>;  // with the number of machines that run each
@@ -30,9 +30,8 @@ bool fits(const std::vector<Wide>& weights, const std::vector<Wide>& demand, Wid
     Wide total = 0;
     const auto add = [&](Wide size, Wide count) {
         constexpr Wide kMost = kLargest<Number> / kCountingHeadroom;
-        Wide area;
-        if (size > kMost || count > kMost || __builtin_mul_overflow(size, count, &area) || area > kMost) return false;
-        return (total += area) <= kMost;
+        if (size > kMost || count > kMost || (count > 1 && size > kMost / count)) return false;
+        return (total += size * count) <= kMost;
     };
     for (std::size_t job = 0; job < weights.size(); ++job) {
         if (!add(weights[job], demand.at(job))) return false;
@@ -41,16 +40,16 @@ bool fits(const std::vector<Wide>& weights, const std::vector<Wide>& demand, Wid
 }
 
 template <class Number>
-class Catalogue {
+class TypeMap {
   public:
-    Catalogue(const std::vector<Wide>& weights, const std::vector<Wide>& demand, Wide capacity, int machines)
-        : demand_(demand.begin(), demand.end()), order_(by_falling_weight(weights, demand)), types_(demand.size(), -1) {
-        jobs_.capacity = capacity;
+    TypeMap(const std::vector<Wide>& weights, const std::vector<Wide>& demand, Wide capacity, int machines)
+        : demand_(converted<int>(demand)), order_(by_falling_weight(weights, demand)), types_(demand.size(), -1) {
+        jobs_.capacity = static_cast<Number>(capacity);
         jobs_.machines = machines;
         for (std::size_t at = 0; at < order_.size(); ++at) {
             const int job = order_[at];
             if (at == 0 || weights[job] != jobs_.sizes.back()) {
-                jobs_.sizes.push_back(weights[job]);
+                jobs_.sizes.push_back(static_cast<Number>(weights[job]));
                 jobs_.counts.push_back(0);
                 firsts_.push_back(at);
             }
@@ -61,7 +60,7 @@ class Catalogue {
 
     const Jobs<Number>& jobs() const { return jobs_; }
 
-    // Each type gets the least price of its jobs and none below 0, which raises no machine's best worth.
+    // Each type gets the least price of its jobs and none below 0, so no machine's total price rises.
     std::vector<Narrow> type_prices(const std::vector<Narrow>& prices) const {
         std::vector<Narrow> least(jobs_.types(), kLargest<Narrow>);
         for (const int job : order_) least[types_[job]] = std::clamp<Narrow>(prices.at(job), 0, least[types_[job]]);
@@ -93,7 +92,7 @@ class Catalogue {
     }
 
     // Jobs without weight go on the first machine.
-    Plan plan(const Schedule& schedule, Pulse& pulse) const {
+    Plan plan(const Schedule& schedule, StopPoller& poll) const {
         std::vector<int> left = demand_, next = firsts_, jobs;
         std::map<Configuration, int> copies;
         Configuration configuration;
@@ -111,7 +110,7 @@ class Catalogue {
                 ++configuration.back().second;
             }
             if (!jobs.empty()) ++copies[configuration];
-            pulse(1000 + 30 * jobs.size());
+            poll(1000 + 30 * jobs.size());
             jobs.clear();
             configuration.clear();
         }
@@ -119,8 +118,9 @@ class Catalogue {
     }
 
   private:
+    // By job: `demand_` and `types_`. `order_` lists the jobs by type, and `firsts_` says where each type starts in it.
     std::vector<int> demand_, order_, types_, firsts_;
     Jobs<Number> jobs_;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

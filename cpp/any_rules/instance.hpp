@@ -1,21 +1,14 @@
-// A program (see engine/program.py) as the searches see it, and the interface that they share.
+// An instance as the searches see it, and the interface that they share.
 #pragma once
 
-#include <algorithm>
-#include <cstddef>
 #include <tuple>
-#include <utility>
-#include <vector>
 
 #include "common/integers.hpp"
 
-namespace hmsched::search {
+namespace hmsched::any_rules {
 
-using Count = std::int64_t;
 using Configuration = std::vector<std::pair<int, Count>>;     // (job, count), by rising job
-using Machines = std::vector<std::pair<int, Configuration>>;  // (kind, configuration) for each machine
-
-inline constexpr int kNoClass = -1;
+using Machines = std::vector<std::pair<int, Configuration>>;  // (type, configuration) for each machine
 
 class Search {
   public:
@@ -23,7 +16,7 @@ class Search {
     // Does about this much work, and says whether the search has ended.
     virtual bool advance(Count work) = 0;
     virtual bool found() const = 0;
-    // Whether there is a nearer miss than when this was last asked.
+    // Whether `plan` breaks the rules by less than when this was last asked.
     virtual bool improved() { return false; }
     virtual Machines plan() const = 0;
 };
@@ -41,17 +34,17 @@ class Matrix {
     std::vector<T> cells_;
 };
 
-// The program as Python passes it. Tables have a row for each resource.
+// The instance as Python passes it. Tables have a row for each resource.
 struct Input {
     using Row = std::vector<Wide>;
     using Table = std::vector<Row>;
-    using Kind = std::tuple<Row, Row, Table, Count, bool, Wide>;  // lows, highs, limits, count, optional, cost
+    using MachineType = std::tuple<Row, Row, Table, Count, bool, Wide>;  // lows, highs, limits, count, optional, cost
 
     std::vector<Count> demand;
     Table weights;
     std::vector<int> classes;
     Table setups;
-    std::vector<Kind> kinds;
+    std::vector<MachineType> types;
     Row penalties;  // negative if the job must be placed
     Wide budget;
 
@@ -69,26 +62,28 @@ struct Input {
             load = std::max(load, total);
         }
         for (Wide penalty : penalties) price = std::max(price, penalty);
-        for (const Kind& kind : kinds) price = std::max(price, std::get<5>(kind));
-        const Wide times = checked_mul<Wide>(jobs, kinds.size() + 1);
+        for (const MachineType& type : types) price = std::max(price, std::get<5>(type));
+        const Wide times = checked_mul<Wide>(jobs, types.size() + 1);
         checked_mul(checked_mul(load, price), times);
         return std::max(load, price) * times <= kLargest<Narrow>;
     }
 };
 
 template <class Number>
-struct Kind {
-    std::vector<Number> low, high;
-    Matrix<Number> limits;  // by job and resource; `high` where there is no date; empty unless the model is dated
+struct MachineType {
+    std::vector<Number> low, high;  // by resource: the window in which the load must lie
+    // By job and resource, the most load up to and including the job: its due date, or else `high`. Empty without
+    // dates.
+    Matrix<Number> limits;
     Count count;
-    bool optional;
+    bool optional;  // A machine may stay unused, and then need not reach `low`.
     Number cost;
     bool may_idle;
 };
 
 // Only jobs with a demand are kept. They are sorted by date, and within a date from the largest down.
 template <class Number>
-struct Model {
+struct Instance {
     int jobs, resources, class_count;
     std::vector<int> original;  // each job's number in the input
     std::vector<Count> demand;
@@ -96,11 +91,11 @@ struct Model {
     std::vector<int> classes;
     Matrix<Number> setups;  // by class and resource
     std::vector<Number> penalties;
-    std::vector<Kind<Number>> kinds;
+    std::vector<MachineType<Number>> types;
     Number budget;
-    bool dated = false, penalised = false;
+    bool dated = false, penalised = false;  // Some job has a due date; some job may be left out.
 
-    explicit Model(const Input& input)
+    explicit Instance(const Input& input)
         : resources(static_cast<int>(input.weights.size())),
           class_count(resources ? static_cast<int>(input.setups[0].size()) : 0),
           setups(class_count, resources),
@@ -119,27 +114,29 @@ struct Model {
         for (int c = 0; c < class_count; ++c) {
             for (int r = 0; r < resources; ++r) setups[c][r] = static_cast<Number>(input.setups[r].at(c));
         }
-        for (const auto& [lows, highs, limits, count, optional, cost] : input.kinds) {
-            Kind<Number> kind{{lows.begin(), lows.end()},
-                              {highs.begin(), highs.end()},
-                              {dated ? original.size() : 0, highs.size()},
-                              count,
-                              optional,
-                              static_cast<Number>(cost),
-                              true};
+        for (const auto& [lows, highs, limits, count, optional, cost] : input.types) {
+            MachineType<Number> type{converted<Number>(lows),
+                                     converted<Number>(highs),
+                                     {},
+                                     count,
+                                     optional,
+                                     static_cast<Number>(cost),
+                                     true};
+            if (dated) type.limits = Matrix<Number>(jobs, resources);
             for (int r = 0; r < resources; ++r) {
-                kind.may_idle &= optional || (lows.at(r) <= 0 && highs.at(r) >= 0);
+                type.may_idle &= optional || (lows.at(r) <= 0 && highs.at(r) >= 0);
                 for (int j = 0; dated && j < jobs; ++j) {
-                    kind.limits[j][r] = static_cast<Number>(limits[r].empty() ? highs[r] : limits[r][original[j]]);
+                    type.limits[j][r] = static_cast<Number>(limits[r].empty() ? highs[r] : limits[r][original[j]]);
                 }
             }
-            kinds.push_back(std::move(kind));
+            types.push_back(std::move(type));
         }
     }
 
+    Number setup(int job_class, int r) const { return job_class == kNoClass ? 0 : setups[job_class][r]; }
     bool needed(int job) const { return penalties[job] < 0; }
 
-    // One resource and nothing else to keep.
+    // One resource, no setups and no due dates.
     bool plain() const { return resources == 1 && !class_count && !dated; }
 
     Configuration in_input_order(Configuration configuration) const {
@@ -155,9 +152,9 @@ struct Model {
         std::vector<double> sizes(all);
         for (int r = 0; r < resources; ++r) {
             Wide high = 1;
-            for (const auto& kind : input.kinds) {
-                const Wide own = std::get<1>(kind).at(r);
-                const Input::Row& limits = std::get<2>(kind).at(r);
+            for (const auto& type : input.types) {
+                const Wide own = std::get<1>(type).at(r);
+                const Input::Row& limits = std::get<2>(type).at(r);
                 high = std::max(high, own);
                 for (std::size_t j = 0; j < all && !limits.empty(); ++j) {
                     dates[j] += limits.at(j);
@@ -179,4 +176,4 @@ struct Model {
     }
 };
 
-}  // namespace hmsched::search
+}  // namespace hmsched::any_rules

@@ -1,31 +1,27 @@
-// Fills one position after another from lists of priced configurations (see engine/ordering/exact.py).
+// Weighted bins: fills the first bin, then the second, and so on, from lists of configurations that Python supplies.
 //
-// A state is what remains of the jobs and of the scarce stock. The cost of a packing is the sum of the weight that
-// remains before each bin, so the cost still to come depends on the state alone. Of the optimal packings with the
-// fewest bins, the pruning rules spare one for each sequence of bin weights that the lists and the target allow.
+// A state is what remains of the jobs and of the bin types that can run out. The cost of a packing is the sum of the
+// weight that remains before each bin, so the cost still to come depends on the state alone. Of the optimal packings
+// with the fewest bins, the pruning rules spare one for each sequence of bin weights that the lists and the target
+// allow.
 #pragma once
 
-#include <algorithm>
-#include <bit>
-#include <cstddef>
+#include <functional>
 #include <optional>
 #include <tuple>
-#include <utility>
-#include <vector>
 
-#include "common/integers.hpp"
-#include "weighted_bins/visited.hpp"
+#include "common/failed_states.hpp"
 
-namespace hmsched::ordering {
+namespace hmsched::weighted_bins {
 
-using Count = std::int64_t;
 using Entries = std::vector<std::pair<std::size_t, Count>>;
 using Table = std::vector<std::vector<Wide>>;
 
 class Search {
   public:
-    // The rows are the `jobs` job types and then the scarce kinds. Weights, prices, gains and costs share one scale.
-    // `sizes` (by job) and `rooms` (by kind) are given only where nothing but they limits a bin.
+    // The rows are the `jobs` job types and then the bin types that can run out. `prices` (by row) and `gains` (by
+    // position) are the dual values of the LP, on the same scale as weights and costs.
+    // `sizes` (by job) and `rooms` (by bin type) are given only where nothing but they limits a bin.
     // `shifts` says that the gains hold for any bin at any position.
     Search(const std::vector<Count>& supply, std::size_t jobs, std::vector<Wide> weights, std::vector<Wide> prices,
            std::vector<Wide> gains, Table sizes, Table rooms, bool shifts, std::size_t table_bytes)
@@ -36,6 +32,7 @@ class Search {
           sizes_(std::move(sizes)),
           rooms_(std::move(rooms)),
           shifts_(shifts),
+          table_bytes_(std::max<std::size_t>(table_bytes, 1 << 16)),
           lists_(gains_.size()) {
         // Counts are bit fields with a guard bit on top, which a subtraction clears if it takes too many.
         Entries all;
@@ -48,7 +45,7 @@ class Search {
             guards_.back() |= Word{1} << (used + bits);
             used += bits + 1;
             all.emplace_back(row, supply[row]);
-            const Wide price = std::max(prices_.at(row), -prices_[row]);
+            const Wide price = magnitude(checked(prices_.at(row)));
             const Wide most = checked_add(price, checked_mul<Wide>(weights_.at(row), gains_.size() + 1));
             span = checked_add(span, checked_mul<Wide>(most, supply[row]));
         }
@@ -58,10 +55,11 @@ class Search {
         states_.resize((gains_.size() + 2) * guards_.size());
         const Column root = pack(all, states_.data());
         stack_.push_back({root, 0, 0});
-        visited_ = Visited(guards_.size(), table_bytes);
+        visited_ = FailedStates<Wide>(guards_.size());
     }
 
-    // What the search waits for, if it lacks a list: the depth, the counts left, and the greatest loss that is of use.
+    // What the search waits for, if it lacks a list: the depth, the counts left, and the most reduced cost that is of
+    // use.
     std::optional<std::tuple<std::size_t, std::vector<Count>, Wide>> wanted(Wide target) const {
         if (stack_.empty() || lists_[stack_.size() - 1].ready) return std::nullopt;
         const std::size_t depth = stack_.size() - 1;
@@ -73,19 +71,19 @@ class Search {
         return std::tuple(depth, left, checked(target) - stack_.back().cost - bound(stack_.back().left, depth));
     }
 
-    // Gives that list: for each kind its number, its row or -1, and configurations within the supply.
+    // Gives that list: for each bin type its number, its row or -1, and configurations within the supply.
     // A `lasting` list serves all states at this depth.
-    void provide(const std::vector<std::tuple<std::size_t, int, std::vector<Entries>>>& kinds, bool lasting) {
+    void provide(const std::vector<std::tuple<std::size_t, int, std::vector<Entries>>>& types, bool lasting) {
         const std::size_t depth = stack_.size() - 1, words = guards_.size();
         List& list = lists_.at(depth) = {{}, {}, true, lasting};
         std::vector<Word> fields;
-        for (const auto& [kind, stock, configurations] : kinds) {
+        for (const auto& [type, row, configurations] : types) {
             for (Entries entries : configurations) {
                 const std::size_t index = list.columns.size();
                 fields.resize(2 * words * (index + 1));
                 Word* own = &fields[2 * words * index];
-                if (!rooms_.empty()) mark_better_jobs(entries, rooms_.at(kind), own + words);
-                if (stock >= 0) entries.emplace_back(stock, 1);
+                if (!rooms_.empty()) mark_better_jobs(entries, rooms_.at(type), own + words);
+                if (row >= 0) entries.emplace_back(row, 1);
                 Column column = pack(entries, own);
                 column.loss = gains_[depth] - column.price + column.weight * static_cast<Wide>(depth + 1);
                 column.index = index;
@@ -120,7 +118,7 @@ class Search {
             Word* state = &states_[depth * words];
             std::size_t next = frame.next;
             const auto open = [&] {
-                return next < list.columns.size() && list.columns[next].loss >> kNoiseBits <= slack >> kNoiseBits;
+                return next < list.columns.size() && (list.columns[next].loss >> kNoiseBits) <= (slack >> kNoiseBits);
             };
             while (open() && (list.columns[next].weight > heaviest || !take(state, &list.fields[2 * next * words])))
                 ++next;
@@ -138,10 +136,13 @@ class Search {
                 break;
             }
             if (left.jobs == 0 || depth + 1 == lists_.size() || cost + best_bound(left, depth + 1) > target) continue;
-            if (visited_.improves(state + words, cost * static_cast<Wide>(lists_.size()) + static_cast<Wide>(depth))) {
-                stack_.push_back({left, cost, 0});
-                lists_[depth + 1].ready = lists_[depth + 1].lasting;
-            }
+            // A state that was reached as cheaply before has nothing new. Depth breaks ties, and less cost is more
+            // budget.
+            const Wide budget = -(cost * static_cast<Wide>(lists_.size()) + static_cast<Wide>(depth));
+            if (visited_.contains(state + words, budget)) continue;
+            visited_.add(state + words, budget, table_bytes_);
+            stack_.push_back({left, cost, 0});
+            lists_[depth + 1].ready = lists_[depth + 1].lasting;
         }
         return stack_.empty();
     }
@@ -150,7 +151,7 @@ class Search {
     const std::vector<std::size_t>& found() const { return found_; }
 
   private:
-    static constexpr int kNoiseBits = 10;  // losses this close differ only by the rounding of the prices
+    static constexpr int kNoiseBits = 10;  // reduced costs this close differ only by the rounding of the prices
 
     struct Field {
         std::size_t word;
@@ -230,12 +231,13 @@ class Search {
     std::vector<Wide> weights_, prices_, gains_, tails_;
     Table sizes_, rooms_;
     bool shifts_;
+    std::size_t table_bytes_;
     std::vector<List> lists_;
     std::vector<Field> fields_;
     std::vector<Word> guards_, states_;
     std::vector<Frame> stack_;
-    Visited visited_{0, 0};
+    FailedStates<Wide> visited_{0};
     std::vector<std::size_t> found_;
 };
 
-}  // namespace hmsched::ordering
+}  // namespace hmsched::weighted_bins

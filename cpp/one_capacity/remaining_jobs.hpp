@@ -3,25 +3,25 @@
 
 #include <iterator>
 
-#include "one_capacity/bitset.hpp"
+#include "common/subset_sum.hpp"
 #include "one_capacity/jobs.hpp"
 
-namespace hmsched::packing {
+namespace hmsched::one_capacity {
 
 // The types with a copy left, by falling size. A position is an index into these lists.
 template <class Number>
-struct Stock {
+struct RemainingJobs {
     std::vector<Number> sizes;
     std::vector<int> types, counts;
     std::vector<int> unused;        // the counts, less the jobs on the machine that is being filled
-    std::vector<Number> area_from;  // of the jobs from each position on
+    std::vector<Number> area_from;  // the total size of the jobs from each position on
     std::vector<Narrow> prices;     // empty if the search has none
     std::vector<int> densest_from;  // the position with the most price for its size, from each position on
 
     int length() const { return static_cast<int>(sizes.size()); }
 
     // Becomes the unused jobs of `parent`.
-    void inherit(const Stock& parent) {
+    void inherit(const RemainingJobs& parent) {
         const bool priced = !parent.prices.empty();
         const auto kept = parent.length() - std::count(parent.unused.begin(), parent.unused.end(), 0);
         sizes.resize(kept);
@@ -46,8 +46,8 @@ struct Stock {
     }
 };
 
-// For the last positions of a stock, the sums of the jobs from there on. Rows are added from the smallest job up as
-// the search pays for them: sorted lists while those are short, which meets in the middle, and then bitsets.
+// For each of the last positions, a row with the subset sums of the jobs from there on. Rows are added from the
+// smallest job up, with no more work than the search has itself done: sorted lists while those are short, then bitsets.
 template <class Number>
 class TailSums {
   public:
@@ -67,27 +67,28 @@ class TailSums {
             return sum != lists_[tail].end() && *sum <= high;
         }
         const std::size_t row = tail - lists_.size();
-        return row >= bitsets_.size() || largest_sum(bitsets_[row].data(), low, high) >= 0;
+        return row >= bitsets_.size() ||
+               largest_sum(bitsets_[row].data(), static_cast<Narrow>(low), static_cast<Narrow>(high)) >= 0;
     }
 
     // Adds the rows that `earned` work pays for, while they take at most `most_bytes`.
-    void grow(const Stock<Number>& stock, Number capacity, Work earned, std::size_t most_bytes, Work& work) {
+    void grow(const RemainingJobs<Number>& rest, Number capacity, Work earned, std::size_t most_bytes, Work& work) {
         credit_ += earned;
         while (credit_ > 0) {
             if (lists_.empty()) lists_.push_back({0});
-            const int at = stock.length() - static_cast<int>(lists_.size() + bitsets_.size());
+            const int at = rest.length() - static_cast<int>(lists_.size() + bitsets_.size());
             if (at < 0) return;
             const Number words = capacity / 64 + 1, listed = lists_.back().size();
             const bool as_bits = !bitsets_.empty() || words < 8 * listed;
-            const int copies = std::min<Number>(stock.counts[at], capacity / stock.sizes[at]);
+            const int copies = static_cast<int>(std::min<Number>(rest.counts[at], capacity / rest.sizes[at]));
             const Number bytes = as_bits ? words * 8 : listed * (copies + 1) * static_cast<int>(sizeof(Number));
             if (bytes > kMostRowBytes || bytes_ + static_cast<std::size_t>(bytes) > most_bytes) return;
             if (as_bits) {
-                add_bitset(stock.sizes[at], copies, words);
+                add_bitset(rest.sizes[at], copies, static_cast<std::size_t>(words));
             } else {
-                add_list(stock.sizes[at], copies, capacity);
+                add_list(rest.sizes[at], copies, capacity);
             }
-            const Work cost = 40 + bytes / (as_bits ? 16 : 4);
+            const Work cost = 40 + static_cast<Work>(bytes) / (as_bits ? 16 : 4);
             credit_ -= cost;
             work += cost;
         }
@@ -96,15 +97,10 @@ class TailSums {
   private:
     static constexpr int kMostRowBytes = 1 << 24;
 
-    // Calls `add` with multiples of the size whose subsets make up each number of copies.
-    template <class Adder>
-    static void in_batches(Number size, int copies, Adder add) {
-        for (int batch = 1; copies > 0; copies -= batch, batch *= 2) add(size * std::min(batch, copies));
-    }
-
     void add_list(Number size, int copies, Number capacity) {
         std::vector<Number> sums = lists_.back();
-        in_batches(size, copies, [&](Number batch) {
+        in_batches(copies, [&](int count) {
+            const Number batch = size * count;
             std::vector<Number> grown(sums.begin(), std::upper_bound(sums.begin(), sums.end(), capacity - batch)), both;
             for (Number& sum : grown) sum += batch;
             both.reserve(sums.size() + grown.size());
@@ -118,11 +114,12 @@ class TailSums {
     void add_bitset(Number size, int copies, std::size_t words) {
         std::vector<Word> sums = bitsets_.empty() ? std::vector<Word>(words) : bitsets_.back();
         if (bitsets_.empty()) {
-            for (const Number sum : lists_.back()) sums[sum / 64] |= Word{1} << (sum % 64);
+            for (const Number sum : lists_.back())
+                sums[static_cast<Word>(sum) / 64] |= Word{1} << (static_cast<Word>(sum) % 64);
         }
         std::vector<Word> grown(words);
-        in_batches(size, copies, [&](Number batch) {
-            add_to_sums(sums.data(), grown.data(), words, batch);
+        in_batches(copies, [&](int count) {
+            add_to_sums(sums.data(), grown.data(), words, static_cast<std::size_t>(size * count));
             sums.swap(grown);
         });
         bytes_ += words * sizeof(Word);
@@ -135,4 +132,4 @@ class TailSums {
     Work credit_ = 0;
 };
 
-}  // namespace hmsched::packing
+}  // namespace hmsched::one_capacity

@@ -4,12 +4,10 @@
 // slots). On the finest grid with no other resource the bound is exact; it is never too low.
 #pragma once
 
-#include <algorithm>
 #include <memory>
-#include <vector>
 
-#include "common/dispatch.hpp"
-#include "common/pulse.hpp"
+#include "common/stop_poller.hpp"
+#include "common/subset_sum.hpp"
 #include "pricing/knapsack.hpp"
 
 namespace hmsched::pricing {
@@ -17,26 +15,27 @@ namespace hmsched::pricing {
 // to[u] = max(to[u], from[u] + gain). `from` may overlap `to` if it does not start before it.
 template <class Number>
 HMSCHED_VECTORISED void relax(Number* to, const Number* from, std::size_t cells, Number gain) {
-#pragma GCC ivdep
+    HMSCHED_INDEPENDENT
     for (std::size_t u = 0; u < cells; ++u) to[u] = std::max(to[u], from[u] + gain);
 }
 
 template <class Number>
-class Table {
+class BoundTable {
   public:
-    Table(int main, int slots) : main_(main), slots_(slots) {}
+    BoundTable(int main, int slots) : main_(main), slots_(slots) {}
 
     bool exact() const { return shift_ == 0; }
 
     // Items of a class must be adjacent if classes have values or either resource has setups. Returns the number of
     // cells.
     std::size_t build(const std::vector<Resource<Number>>& resources, const std::vector<Item<Number>>& items,
-                      std::size_t wanted_cells, std::size_t most_cells, Pulse& pulse) {
+                      std::size_t wanted_cells, std::size_t most_cells, StopPoller& poll) {
         const auto& main = resources[main_];
         const auto* slots = slots_ < 0 ? nullptr : &resources[slots_];
         depth_ = slots ? static_cast<std::size_t>(slots->high) + 1 : 1;
         layers_ = main.setups.empty() && (!slots || slots->setups.empty()) ? 1 : 2;
-        if (std::ranges::any_of(items, [](const auto& item) { return item.class_value != 0; })) layers_ = 2;
+        if (std::any_of(items.begin(), items.end(), [](const auto& item) { return item.class_value != 0; }))
+            layers_ = 2;
         const std::size_t rows = (items.size() + 1) * layers_;
         const auto widest = static_cast<Number>(std::min(wanted_cells, most_cells / depth_) / rows);
         for (shift_ = 0; (main.high >> shift_) > widest;) ++shift_;
@@ -67,11 +66,11 @@ class Table {
             const auto in_time = static_cast<std::size_t>(main.limit(item.job) >> shift_) + 1;
             for (std::size_t k = 0; k < depth_; ++k)
                 std::fill(paid + k * width_ + in_time, paid + (k + 1) * width_, kImpossible<Number>);
-            for (Number left = item.bound, piece = 1; left > 0; left -= piece, piece = std::min(2 * piece, left)) {
+            in_batches(item.bound, [&](Number piece) {
                 add(paid, paid, piece * main.weights[item.job], slots ? piece * slots->weights[item.job] : 0,
-                    piece * item.hope);
-                pulse(depth_ * width_ * sizeof(Number) / 8);
-            }
+                    piece * item.best_case);
+                poll(depth_ * width_ * sizeof(Number) / 8);
+            });
             if (layers_ == 2) {
                 std::copy_n(row(position + 1, 0), depth_ * width_, row(position, 0));
                 add(row(position, 0), paid, main.setup(item.job_class), slots ? slots->setup(item.job_class) : 0,
@@ -94,6 +93,7 @@ class Table {
     }
 
   private:
+    // A row has `depth_` loads of the small resource times `width_` loads of the main one, in steps of 2^shift_.
     Number* row(std::size_t position, std::size_t layer) {
         return cells_.get() + (position * layers_ + layer) * depth_ * width_;
     }
