@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 
 from hmsched.engine.runtime.context import Context, Stopped
+from hmsched.engine.runtime.shutdown import StoppedAtExit
 from hmsched.model import AnyProblem, InputError, ProgressCallback, Result
 from hmsched.model.checks import shown, unknown
 from hmsched.model.jobs import Numeric
@@ -73,9 +74,10 @@ def solve_within(
     if error == 0:
         raise InputError("epsilon: must be above 0")
     try:
-        result = methods.run(method, problem, context, gap=non_negative(gap, "gap"), epsilon=error)
-        context.report()
-        check_solution(problem, result, context.check_finishing)
+        with StoppedAtExit(context):
+            result = methods.run(method, problem, context, gap=non_negative(gap, "gap"), epsilon=error)
+            context.report()
+            check_solution(problem, result, context.check_finishing)
     except Stopped:
         message = "a solution was found, but it is too long to verify within the time limit; allow more time"
         result = Result("unknown", bound=context.standing()[1], method=method, message=message)

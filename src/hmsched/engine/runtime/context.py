@@ -11,6 +11,7 @@ from typing import TypeVar
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.memory import Claim, Memory
+from hmsched.engine.runtime.shutdown import StoppedAtExit
 from hmsched.model import Number, Progress, ProgressCallback
 from hmsched.model.memory_limit import default_limit
 
@@ -102,7 +103,7 @@ class Context:
 
     def finish(self, steps: Steps[T]) -> T:
         """Run a search to its end, or raise Stopped."""
-        with self:
+        with StoppedAtExit(self), self:
             return finished(steps)
 
 
