@@ -6,7 +6,9 @@ import zipfile
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.packaging.custom import StringProperty
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from openpyxl.workbook.defined_name import DefinedName
 
 from hmsched import Job
 from hmsched.formats import read_within
@@ -70,6 +72,26 @@ def test_durations_are_the_same_in_either_epoch(load, epoch, shown):
 @pytest.mark.parametrize(("days", "shown"), [(2, "yyyy-mm-dd"), (45_000, "d-mmm"), (45_000.5, "h:mm")])
 def test_a_date_is_no_duration_in_either_epoch(refusal, epoch, days, shown):
     assert "row 3" in refusal(workbook({"A3": shown}, epoch=epoch, A=[["Duration"], [5], [days], [6]]))
+
+
+@pytest.mark.parametrize("feature", ["name", "print area", "print titles", "filter", "property"])
+def test_what_else_a_workbook_holds_does_not_matter(load, feature):
+    book = Workbook()
+    sheet = book.active
+    for row in TABLE:
+        sheet.append(row)
+    if feature == "name":
+        sheet.defined_names["parts"] = DefinedName("parts", attr_text="Sheet!$A$1:$C$3")
+    elif feature == "print area":
+        sheet.print_area = "A1:C3"
+    elif feature == "print titles":
+        sheet.print_title_rows = "1:1"
+    elif feature == "filter":
+        sheet.auto_filter.ref = "A1:C3"
+    else:
+        book.custom_doc_props.append(StringProperty("order", ""))
+    book.save(file := io.BytesIO())
+    assert load(file.getvalue()).jobs == JOBS
 
 
 def test_the_choice_of_sheet(load, refusal):
