@@ -56,7 +56,7 @@ def table(runs: list[Run], limit: float) -> Iterator[str]:
             wrong, mean = sum(run.outcome == "wrong" for run in listed), shifted_mean(listed, limit)
             ratio = wins = ""
             if own and solver != "hmsched":
-                ratio = f"{mean / shifted_mean([own[run.case] for run in listed], limit):.1f}\N{MULTIPLICATION SIGN}"
+                ratio = f"{mean / shifted_mean([own[run.case] for run in listed], limit):.2f}\N{MULTIPLICATION SIGN}"
                 wins = str(sum(own[r.case].outcome != "proven" or r.seconds < own[r.case].seconds for r in proven))
             memory = f"{max(run.megabytes for run in listed):,.0f} MB"
             share, certified = f"{len(proven)} of {len(listed)}", sum(run.certified for run in proven)
@@ -86,7 +86,7 @@ def plot(runs: list[Run], limit: float, path: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("sources", nargs="*", default=list(FAMILIES), help=f"the families are {', '.join(FAMILIES)}")
-    parser.add_argument("--solvers", nargs="+", choices=[*OWN, *PEERS], default=[*OWN, *PEERS])
+    parser.add_argument("--solvers", nargs="+", choices=[*OWN, *PEERS], default=["hmsched", "hmsched-1", *PEERS])
     parser.add_argument("--time-limit", type=float, default=10)
     parser.add_argument("--cases", type=int, default=3, help="of each generated family")
     parser.add_argument(

@@ -1,6 +1,7 @@
 """Runs one solver on one case as a process of its own, and checks what it claims."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -13,7 +14,8 @@ from families import Document
 import hmsched
 
 PEERS = {"arc-flow": "arcflow.py", "CP-SAT": "cpsat.py", "prtpy": "with_prtpy.py"}
-OWN = {"hmsched": [], "hmsched-1": ["--threads", "1"]}
+OWN = {"hmsched": [], "hmsched-1": ["--threads", "1"], "baseline": []}
+"""`baseline` is the hmsched of another Python, which the environment variable HMSCHED_BASELINE names."""
 GRACE = 1
 """Seconds past the limit, after which a solver is ended."""
 
@@ -90,7 +92,8 @@ def _run(
         arguments = ["-m", "hmsched", "solve", str(path), "--json", "--time-limit", str(limit), *OWN[solver]]
     else:
         arguments = [str(Path(__file__).parent / "peers" / PEERS[solver]), str(path), str(limit)]
-    output, seconds, megabytes = metered([sys.executable, *arguments], limit + GRACE)
+    python = os.environ["HMSCHED_BASELINE"] if solver == "baseline" else sys.executable
+    output, seconds, megabytes = metered([python, *arguments], limit + GRACE)
     outcome, value, certified = "unproven", None, False
     try:
         result = hmsched.Result.from_json(json.loads(output))

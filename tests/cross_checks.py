@@ -7,12 +7,12 @@ from forgeries import assert_proves_nothing_false
 
 import hmsched
 from hmsched import InputError, Result
-from hmsched.engine.deciders import LinearDecider
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.methods import NAMES
-from hmsched.objectives.certifying import certificate_of
+from hmsched.objectives.certifying import Prover
+from hmsched.objectives.objective import SearchState
 from hmsched.objectives.registry import objective_of, result_of
-from hmsched.objectives.threshold import SearchState, climb
+from hmsched.objectives.thresholds import climb
 from hmsched.verifier import maximises
 
 EPSILON = Fraction(1, 4)
@@ -34,17 +34,20 @@ def solved_by(route, problem, seconds):
 
 
 def _by_lp(problem, context):
-    state, linear = SearchState(objective_of(problem)), LinearDecider(context)
+    state = SearchState(objective_of(problem))
+    linear = state.objective.linear_decider(context, lambda: None)
     loosest = state.objective.program(state.objective.ceiling)
     if not loosest.demand:
         return None
     try:
         if loosest.budget > 0:
-            state.refute(*context.finish(linear.too_little(loosest)))
+            state.refute(*context.finish(linear.refuted_budget(loosest)))
         context.finish(climb(state, linear.decide))
     except Stopped:
         pass
-    return result_of(problem, state, "auto", certificate=certificate_of(state, context, True))
+    return result_of(
+        problem, state, "auto", certificate=state.objective.certificate(state, Prover(context, thorough=True))
+    )
 
 
 def checked(problem, result):

@@ -11,10 +11,9 @@ from random_problems import random_nfold, random_pq
 import hmsched
 from hmsched import InputError, Job, NFoldProblem, PQProblem, Problem
 from hmsched.engine import deciders
-from hmsched.engine.blocks import diagram
 from hmsched.engine.blocks.block_programs import decide_blocks
-from hmsched.engine.blocks.block_rules import Region
-from hmsched.engine.exact.polytope import Polytope, polytope_of
+from hmsched.engine.blocks.block_rules import BlockRules
+from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.runtime.context import Context
 from hmsched.objectives.registry import objective_of
 
@@ -76,7 +75,7 @@ def test_cutting_stock_agrees_with_bins(scale):
 
 
 @pytest.mark.parametrize("draw", [random_pq, random_nfold])
-@pytest.mark.parametrize("arcs", [diagram.MOST_ARCS, -1], ids=["diagram", "integer program"])
+@pytest.mark.parametrize("arcs", [10**5, -1], ids=["diagram", "integer program"])
 @pytest.mark.parametrize("way", ["lp", "blocks"])
 def test_each_way_decides_at_the_optimum(draw, arcs, way, tune):
     tune(diagram_arcs=arcs)
@@ -89,8 +88,8 @@ def test_each_way_decides_at_the_optimum(draw, arcs, way, tune):
         for target in {*reachable[:1], *[t for t in targets if t not in reachable][-1:]}:
             program = objective.program(target)
             if min(program.demand) >= 0:
-                by_lp = deciders.LinearDecider(context).decide(program)
-                answer = context.finish(by_lp if way == "lp" else decide_blocks(program, objective.region))
+                by_lp = deciders.objective.linear_decider(context, lambda: None).decide(program)
+                answer = context.finish(by_lp if way == "lp" else decide_blocks(program))
                 assert answer is not None
                 assert (isinstance(answer, dict) and program.accepts(answer)) == (target in reachable), problem
 
@@ -100,7 +99,7 @@ def test_the_diagram_gives_the_best_configurations_within_the_demand():
     for _ in range(100):
         row, *forms = ([rng.randint(-3, 3) for _ in range(4)] for _ in range(3))
         rhs = rng.randint(-3, 3)
-        region = Region(Polytope([row], [rhs], [0] * 4, [3] * 4), forms)
+        region = BlockRules(Polytope([row], [rhs], [0] * 4, [3] * 4), forms)
         values, demand = [rng.randint(-5, 5) for _ in forms], [rng.randint(0, 20) for _ in forms]
         points = [x for x in itertools.product(range(4), repeat=4) if sum(map(mul, row, x)) == rhs]
         worths = {c: sum(values[job] * count for job, count in c) for c in map(region.configuration, points)}
@@ -114,7 +113,7 @@ def test_the_diagram_gives_the_best_configurations_within_the_demand():
 def test_the_polytope_form_leads_back_to_points():
     objective = objective_of(PQProblem([[2, 3]], [6], [[1, -1]], [1], 2))
     program = objective.program(0)
-    rows, rhs, lower, upper = polytope_of(program.machine_types[0].rules, program.demand)
+    rows, rhs, lower, upper = objective.rules.polytope(list(map(min, program.demand, objective.rules.most)))
     box = itertools.product(*(range(low, high + 1) for low, high in zip(lower, upper, strict=True)))
     points = [x for x in box if [sum(map(mul, row, x)) for row in rows] == rhs]
     plan = {(0, tuple((job, count) for job, count in enumerate(x[:2]) if count)): 1 for x in points}

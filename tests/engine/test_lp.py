@@ -5,8 +5,8 @@ from collections import Counter
 import pytest
 from random_programs import brute_force, prices_refute, random_program
 
-from hmsched.engine import combinatorial
-from hmsched.engine.colgen import branch_and_price, column_generation
+from hmsched.engine import bounds, combinatorial
+from hmsched.engine.colgen import column_generation, tree
 from hmsched.engine.colgen.aggregates import Form, folded
 from hmsched.engine.combinatorial import any_rules
 from hmsched.engine.core.answers import Refuted
@@ -19,7 +19,7 @@ from hmsched.engine.runtime.steps import at_once
 
 @pytest.fixture(autouse=True)
 def lp_alone(monkeypatch):
-    monkeypatch.setattr(combinatorial, "refute_quickly", lambda *_: None)
+    monkeypatch.setattr(bounds, "refute_quickly", lambda *_: None)
     monkeypatch.setattr(combinatorial, "complete", lambda *_: at_once(None))
     monkeypatch.setattr(combinatorial, "local_search", lambda *_: at_once(None))
 
@@ -76,15 +76,14 @@ def test_tallies_and_cuts_keep_the_answer(monkeypatch):
         tolled.update(aggregate.form for aggregate, _ in row_prices)
         return folded(values, row_prices, *rest)
 
-    monkeypatch.setattr(branch_and_price._Tree, "search", branch_and_price._Tree._search_on)
+    monkeypatch.setattr(tree.Tree, "search", tree.Tree._search_on)
     monkeypatch.setattr(column_generation, "folded", counting)
     for seed in range(400):
         program = random_program(seed, most_types=9, most_jobs=14)
         context = Context(60)
         while program.demand and program.budget >= 0:
-            answer = context.finish(
-                branch_and_price.branch_and_price(program, column_generation.Relaxation(context), context)
-            )
+            relaxation = column_generation.Relaxation(context)
+            answer = context.finish(tree.Tree(program, relaxation, lambda _: None, lambda _: at_once(None)).search())
             if isinstance(answer, Refuted):
                 assert isinstance(context.finish(any_rules.complete(program, context)), Refuted), seed
                 break

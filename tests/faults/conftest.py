@@ -14,7 +14,7 @@ def clock(monkeypatch, tune):
         clock.now += clock.step
         return clock.now
 
-    monkeypatch.setattr(context, "time", SimpleNamespace(monotonic=monotonic))
+    monkeypatch.setattr(context, "time", SimpleNamespace(monotonic=monotonic, perf_counter=float))
     tune(grace_seconds=10**6)
     tune(finishing_seconds=10**6)
     return clock

@@ -15,12 +15,13 @@ from random_problems import KINDS, random_case
 from hmsched import InputError, methods, solve, solve_many
 from hmsched.cli import main
 from hmsched.engine import deciders
-from hmsched.engine.colgen import branch_and_price, column_generation
+from hmsched.engine.colgen import column_generation, tree
 from hmsched.engine.core.answers import Refuted
 from hmsched.engine.core.program import MachineType, Program, Resource, Rules
 from hmsched.engine.runtime import memory
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.runtime.memory import Claim, Memory
+from hmsched.engine.runtime.steps import at_once
 from hmsched.model import memory_limit
 from hmsched.model.memory_limit import default_limit, memory_bytes
 
@@ -117,19 +118,17 @@ def test_with_next_to_no_memory_the_claims_stay_true(clock, monkeypatch, method)
 
 def test_a_tree_that_forgets_branches_does_not_refute(monkeypatch, tune):
     program = Program([9, 5, 3], (MachineType(Rules((Resource([6, 10, 15], 0, 30),)), 5),))
-    monkeypatch.setattr(branch_and_price._Tree, "search", branch_and_price._Tree._search_on)
+    monkeypatch.setattr(tree.Tree, "search", tree.Tree._search_on)
     tune(node_search_machines=0)
-    monkeypatch.setattr(branch_and_price.combinatorial, "refute_quickly", lambda _: None)
     monkeypatch.setattr(column_generation.Relaxation, "takes_limits", lambda *_: False)
 
     def answer():
         context = Context(60)
-        return context.finish(
-            branch_and_price.branch_and_price(program, column_generation.Relaxation(context), context)
-        )
+        relaxation = column_generation.Relaxation(context)
+        return context.finish(tree.Tree(program, relaxation, lambda _: None, lambda _: at_once(None)).search())
 
     assert isinstance(answer(), Refuted)
-    monkeypatch.setattr(branch_and_price, "BRANCH_BYTES", 10**12)
+    monkeypatch.setattr(tree, "BRANCH_BYTES", 10**12)
     assert answer() is None
 
 
@@ -143,7 +142,7 @@ def test_when_the_system_refuses_memory_the_tables_shrink(monkeypatch, threads):
     relax, limits = deciders.LinearDecider._reduced, []
 
     def greedy(self, *arguments):
-        limits.append(self._context.memory.limit)
+        limits.append(self._rounding.context.memory.limit)
         if limits[-1] > 10**8:
             raise MemoryError
         return relax(self, *arguments)
@@ -159,9 +158,10 @@ def test_when_no_search_finds_room_the_result_says_so(monkeypatch, method):
     def refuse(*_):
         raise MemoryError
 
-    monkeypatch.setattr("hmsched.engine.combinatorial.refute_quickly", refuse)
+    for module in ("methods.searches.counting_bounds", "paper.methods.approx", "objectives.certifying"):
+        monkeypatch.setattr(f"hmsched.{module}.refute_quickly", refuse)
     monkeypatch.setattr("hmsched.paper.methods.driver.form_at", refuse)
-    for name in ("by_local_search", "by_completion", "LinearDecider"):
+    for name in ("on_kernel", "LinearDecider"):
         monkeypatch.setattr(deciders, name, refuse)
     result = solve(endless(), method=method, epsilon=1e-9 if method == "approx" else None, time_limit=None)
     assert result.message.startswith("stopped at the memory limit")

@@ -16,12 +16,12 @@ from hard_problems import blocks, cutting, endless, jobs, weighted
 from random_problems import KINDS, random_case
 
 from hmsched import InputError, Job, Problem, solve
-from hmsched.engine.blocks.block_rules import Region
+from hmsched.engine.blocks.block_rules import BlockRules
 from hmsched.engine.colgen import highs
 from hmsched.engine.exact import lattice
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.runtime.context import Context, Stopped, checkpoint
-from hmsched.engine.runtime.turns import run_together
+from hmsched.engine.runtime.turns import Runner, run_together
 from hmsched.methods import NAMES
 from hmsched.native import _any_rules, _pricing
 
@@ -74,10 +74,10 @@ def test_searches_that_give_up_do_not_blame_the_clock():
 def test_a_region_stops_while_it_is_built_and_while_it_seeks_a_point():
     block, forms = Polytope([[2, 3, 5]], [100], [0] * 3, [50] * 3), [[1, 0, 0], [0, 1, 0]]
     with pytest.raises(Stopped), Context(0):
-        Region(block, forms)
+        BlockRules(block, forms)
     rng = random.Random(1)
     row = [rng.randrange(10**9) for _ in range(40)]
-    hard = Region(Polytope([row], [sum(row) // 2], [0] * 40, [1] * 40), [[1] * 40])
+    hard = BlockRules(Polytope([row], [sum(row) // 2], [0] * 40, [1] * 40), [[1] * 40])
     with pytest.raises(Stopped), Context(0):
         hard.point(((0, 21),))
 
@@ -151,7 +151,7 @@ def test_ctrl_c_calls_back_a_thread_from_work_that_never_yields(waiting):
 
     context = Context(120, threads=2)
     with pytest.raises(KeyboardInterrupt):
-        run_together([stubborn(), main()], lambda: True, context)
+        run_together([Runner("stubborn", stubborn()), Runner("main", main())], lambda: True, context)
     assert set(threading.enumerate()) <= before
     assert not context.cut_short
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hmsched.api.sizes import Items, amount, read_items
-from hmsched.api.solving import DEFAULT_TIME_LIMIT, solve_within, start_clock
+from hmsched.api.solving import DEFAULT_TIME_LIMIT, Log, solve_within, start_clock
 from hmsched.engine.runtime.context import Context
 from hmsched.model import InputError, Machine, Problem, ProgressCallback, Result
 from hmsched.model.jobs import Amounts, Numeric
@@ -30,6 +30,9 @@ def pack(
     gap: Numeric = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
+    work_limit: Numeric | None = None,
+    without: str | Iterable[str] = (),
+    log: Log = False,
 ) -> Result:
     """Pack items into the fewest bins of one capacity.
 
@@ -39,7 +42,7 @@ def pack(
     `problem` the job types that the schedule refers to.
     The rules are those of Problem, and the options those of `solve`.
     """
-    context = start_clock(time_limit, threads, progress)
+    context = start_clock(time_limit, threads, progress, None, work_limit, without, log)
     items = read_items(sizes, counts)
     return _solved(
         context, items, gap, objective="bins", capacity=capacity, min_load=min_load, max_jobs=max_jobs, kerf=kerf
@@ -58,12 +61,15 @@ def balance(
     gap: Numeric = 0,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
+    work_limit: Numeric | None = None,
+    without: str | Iterable[str] = (),
+    log: Log = False,
 ) -> Result:
     """Spread items evenly over machines, by the objective `makespan`, `maximin` or `envy`.
 
     `sizes`, `counts` and the result are as for `pack`.
     """
-    context = start_clock(time_limit, threads, progress)
+    context = start_clock(time_limit, threads, progress, None, work_limit, without, log)
     items = read_items(sizes, counts)
     return _solved(context, items, gap, machines=machines, objective=objective, capacity=capacity, max_jobs=max_jobs)
 

@@ -3,17 +3,24 @@
 from __future__ import annotations
 
 import os
+import sys
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from typing import TypeAlias
 
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.shutdown import StoppedAtExit
+from hmsched.engine.runtime.statistics import SLICES_A_UNIT
 from hmsched.model import AnyProblem, InputError, ProgressCallback, Result
-from hmsched.model.checks import shown, unknown
+from hmsched.model.checks import entries, shown, text, unknown
 from hmsched.model.jobs import Numeric
 from hmsched.model.memory_limit import memory_bytes
 from hmsched.model.numbers import natural, non_negative
 from hmsched.model.time_limit import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
 from hmsched.model.time_limit import seconds
 from hmsched.verifier import check_solution
+
+Log: TypeAlias = bool | Callable[[str], object]
 
 
 def solve(
@@ -26,6 +33,9 @@ def solve(
     method: str = "auto",
     epsilon: Numeric | None = None,
     progress: ProgressCallback | None = None,
+    work_limit: Numeric | None = None,
+    without: str | Iterable[str] = (),
+    log: Log = False,
 ) -> Result:
     """Solve a problem exactly, or as far as `time_limit` seconds allow (None or `inf`: no limit).
 
@@ -36,10 +46,14 @@ def solve(
     `memory_limit` bounds the search's tables, in bytes or as text such as "500MB"; the default is 1 GB, or half of a
     smaller machine.
 
+    `work_limit` stops after so many units of counted work, each about a second of one core. Unless the time limit comes
+    first, the schedule is then the same in every run. `without` names searches to leave out. `log=True` writes each
+    better value or bound, and a table of the searches, to standard error; a function gets those lines instead.
+
     Raises InputError for a bad option, or a method that does not apply. An infeasible problem is no error: see the
     result's `status` and `message`.
     """
-    context = start_clock(time_limit, threads, progress, memory_limit)
+    context = start_clock(time_limit, threads, progress, memory_limit, work_limit, without, log)
     return solve_within(context, problem, gap=gap, method=method, epsilon=epsilon)
 
 
@@ -48,6 +62,9 @@ def start_clock(
     threads: Numeric | None,
     progress: ProgressCallback | None = None,
     memory_limit: Numeric | None = None,
+    work_limit: Numeric | None = None,
+    without: str | Iterable[str] = (),
+    log: Log = False,
 ) -> Context:
     """The limits of a solve whose time runs from now."""
     workers = _processors() if threads is None else natural(threads, "threads")
@@ -57,6 +74,14 @@ def start_clock(
         raise InputError(f"progress: {shown(progress)} is not a function")
     context = Context(seconds(time_limit), workers, memory_bytes(memory_limit))
     context.listener = progress
+    if work_limit is not None:
+        # Threads would race, and the schedule would depend on who wins.
+        context.slices_left, context.threads = non_negative(work_limit, "work_limit") * SLICES_A_UNIT // 1, 1
+    names = [without] if isinstance(without, str) else entries(without or (), "without")
+    context.without = frozenset(text(name, "without") for name in names)
+    if not (isinstance(log, bool) or log is None or callable(log)):
+        raise InputError(f"log: {shown(log)} is neither True, False nor a function")
+    context.statistics.log = log if callable(log) else _to_standard_error if log else None
     return context
 
 
@@ -83,9 +108,17 @@ def solve_within(
         result = Result("unknown", bound=context.standing()[1], method=method, message=message)
     if context.listener_error is not None:
         raise context.listener_error
+    context.statistics.log_table()
+    result.details = {**(result.details or {}), "searches": context.statistics.by_search()}
     result.problem = problem
     result.seconds = context.elapsed()
     return result
+
+
+def _to_standard_error(line: str) -> None:
+    if sys.stderr is not None:
+        with suppress(OSError):  # A closed pipe is no reason to lose the solve.
+            sys.stderr.write(f"{line}\n")
 
 
 def _processors() -> int:

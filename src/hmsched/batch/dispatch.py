@@ -34,7 +34,7 @@ class Dispatcher:
             raise InputError("progress: cannot follow a solve in another process; use on_result")
         self.limits = start_clock(options.get("time_limit"), options.get("threads"))
         # Every method takes this problem, so it fails only on a bad option, which would fail all the others too.
-        solve(Problem([Job(1)], 1), **{**options, "time_limit": 0})
+        solve(Problem([Job(1)], 1), **{**options, "time_limit": 0, "log": False})
         self._processors = start_clock(None, None).threads
         if workers is not None:
             self._workers = natural(workers, "workers")

@@ -21,15 +21,23 @@ def add_search_flags(parser: ArgumentParser) -> None:
         metavar="SIZE",
         help="for the search's tables, such as 500MB (default: 1GB, or half the machine)",
     )
+    search.add_argument(
+        "--work-limit",
+        metavar="N",
+        help="stop after about N seconds of counted work, with the same result in every run",
+    )
     search.add_argument("--gap", metavar="G", default=0, help="stop once proven within this share: 0.01 is 1 %%")
     search.add_argument("--threads", metavar="N", help="the most threads to use (default: one for each processor)")
     search.add_argument("--method", metavar="NAME", default="auto", help="the algorithm (default: %(default)s)")
     search.add_argument("--epsilon", metavar="E", help="an approximate method's error, as a share of the largest size")
+    search.add_argument("--without", metavar="NAME", action="append", help="leave a search out; may be repeated")
+    search.add_argument("--log", action="store_true", help="show which search found what, on standard error")
 
 
 def limit_options(arguments: Namespace) -> dict[str, Any]:
     """The keywords of `hmsched.solve` that `start_clock` takes."""
-    return {key: getattr(arguments, key) for key in ("time_limit", "memory_limit", "threads")}
+    keys = ("time_limit", "memory_limit", "threads", "work_limit", "without", "log")
+    return {key: getattr(arguments, key) for key in keys}
 
 
 def method_options(arguments: Namespace) -> dict[str, Any]:

@@ -41,7 +41,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     line = ProgressLine()
-    context = start_clock(**limit_options(arguments), progress=line if is_terminal(sys.stderr) else None)
+    live = is_terminal(sys.stderr) and not arguments.log
+    context = start_clock(**limit_options(arguments), progress=line if live else None)
     outputs = Outputs(arguments)
     try:
         result = _result(arguments, context, outputs, line)

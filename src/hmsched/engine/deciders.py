@@ -5,30 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from hmsched.engine import combinatorial
+from hmsched.engine import bounds, combinatorial
 from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Plan, Program
 from hmsched.engine.core.proofs import Balanced, Covered, Prices, Proof
 from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.parameters import parameters
-from hmsched.engine.runtime.context import Context, checkpoint
+from hmsched.engine.runtime.context import Context, checkpoint, pause
 from hmsched.engine.runtime.steps import first_answer, quietly, translated
 
 if TYPE_CHECKING:
-    from hmsched.engine.colgen.column_generation import Relaxation
-
-
-def _is_long(program: Program) -> bool:
-    if program.region is not None:
-        return False
-    return max(program.demand, default=0) >= parameters().long_machine_jobs * sum(
-        map(program.usable, program.machine_types)
-    )
+    from hmsched.engine.colgen.rounding import Rounding
 
 
 def on_kernel(program: Program, decide: Decider) -> Steps[Answer]:
     """Decide the balancing kernel in place of the program, where there is one."""
-    if _is_long(program):
+    if combinatorial.has_long_machines(program):
         from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 
         if found := balancing_kernel(program):
@@ -52,7 +44,7 @@ def by_completion(program: Program, context: Context) -> Steps[Answer]:
 
 
 def by_residues(program: Program, context: Context) -> Steps[Answer]:
-    if not _is_long(program):
+    if not combinatorial.has_long_machines(program):
         return None
     from hmsched.engine.reductions.by_residues import decide_by_residues
 
@@ -61,12 +53,11 @@ def by_residues(program: Program, context: Context) -> Steps[Answer]:
 
 def by_all_means(program: Program, context: Context) -> Steps[Answer]:
     """Decide one program from scratch."""
-    if refuted := combinatorial.refute_quickly(program):
+    if refuted := bounds.refute_quickly(program):
         return refuted
 
     def by_lp() -> Steps[Answer]:
-        for _ in range(4):
-            yield None
+        yield from pause(4)
         return (yield from LinearDecider(context).decide(program))
 
     searches = by_completion(program, context), combinatorial.local_search(program, None, context)
@@ -74,20 +65,22 @@ def by_all_means(program: Program, context: Context) -> Steps[Answer]:
 
 
 class LinearDecider:
-    """Answers by the configuration LP, which it keeps from one program to the next."""
+    """Answers by the configuration LP, whose columns and basis it keeps from one program to the next."""
 
     def __init__(self, context: Context, hint: Callable[[], Plan | None] = lambda: None) -> None:
-        from hmsched.engine.colgen.column_generation import Relaxation
-
-        self._context = context
-        self._relaxation: Relaxation = Relaxation(context)
+        """`hint` gives a good plan, whose configurations become the first columns."""
+        self._rounding = self._rounding_class()(context)
+        self._relaxation = self._rounding.relaxation
         self._hint = hint
         self._seeded = False
 
-    def decide(self, program: Program) -> Steps[Answer]:
-        from hmsched.engine.colgen.rounding import decide
+    def _rounding_class(self) -> type[Rounding]:
+        from hmsched.engine.colgen.rounding import Rounding
 
-        return self._reduced(program, lambda reduced: decide(reduced, self._relaxation, self._context))
+        return Rounding
+
+    def decide(self, program: Program) -> Steps[Answer]:
+        return self._reduced(program, self._rounding.decide)
 
     def relax(self, program: Program) -> Steps[Answer]:
         """Refute the program if its LP does."""
@@ -98,10 +91,17 @@ class LinearDecider:
 
         return self._reduced(program, solve)
 
-    def too_little(self, program: Program) -> Steps[tuple[int, Proof]]:
-        """The highest budget, up to the program's, that one LP refutes, and the proof. Nothing is reduced first."""
-        if program.region is None:
-            self._seed(program, True)
+    def recheck(self, program: Program) -> Steps[Answer]:
+        """Refute the program with the prices that refuted the last one, if they do."""
+        return self._reduced(program, self._relaxation.recheck)
+
+    def optimises_budget(self, program: Program, gap: int) -> bool:
+        """Whether `refuted_budget` beats bisection, which takes an LP for each bit of the gap."""
+        return program.budget > 0 and gap > parameters().wide_budget_gap
+
+    def refuted_budget(self, program: Program) -> Steps[tuple[int, Proof]]:
+        """The highest budget, up to the program's, that the LP's optimum refutes, and the proof."""
+        self._seed(program, True)
         if isinstance(outcome := (yield from self._relaxation.solve(program, optimise=True)), Refuted):
             return program.budget, outcome.proof
         if (duals := self._relaxation.duals) is None:
@@ -116,33 +116,23 @@ class LinearDecider:
         return min(budget, program.budget), Prices(duals.values, duals.scale)
 
     def by_congruences(self, program: Program) -> Steps[Answer]:
-        """Refute the program if its LP does, or the lattice of the LP's best columns. Nothing is reduced first."""
+        """Refute the program if its LP does, or if the demand is off the lattice of the columns within the LP's gap."""
         from hmsched.engine.colgen.congruences import by_congruences
 
-        if program.region is not None:
-            return None
         if isinstance(outcome := (yield from self._relaxation.solve(program, optimise=True)), Refuted):
             return outcome
         proof = yield from by_congruences(program, self._relaxation)
         return proof and Refuted(proof)
 
-    def recheck(self, program: Program) -> Steps[Answer]:
-        """Refute the program with the prices that refuted the last one, if they do."""
-        return self._reduced(program, self._relaxation.recheck)
-
     def _seed(self, program: Program, with_hint: bool) -> None:
         if not self._seeded:
-            self._seeded = True
-            roomy = tuple(
-                machine._replace(count=max(machine.count, sum(program.demand))) for machine in program.machine_types
-            )
-            self._relaxation.suggest(first_plan(program._replace(machine_types=roomy), False, check=checkpoint) or ())
+            self._seeded, jobs = True, sum(program.demand)
+            types = tuple(machine._replace(count=max(machine.count, jobs)) for machine in program.machine_types)
+            self._relaxation.suggest(first_plan(program._replace(machine_types=types), False, check=checkpoint) or ())
             if with_hint:
                 self._relaxation.suggest(self._hint() or ())
 
     def _reduced(self, program: Program, decide: Decider) -> Steps[Answer]:
-        if program.region is not None:
-            return decide(program)
         from hmsched.engine.reductions.covering import as_covering, tightened
 
         def seeded(reduced: Program) -> Steps[Answer]:

@@ -1,6 +1,6 @@
 """The methods, behind one function and one table.
 
-Each is a module of its name, loaded when first needed, with two functions: `objection(problem)` says why the method
+Each is a module of its name, here or in paper/methods, with two functions: `objection(problem)` says why the method
 does not apply, or is None, and `solve(problem, context, gap)` gives the result. An approximate method's `solve` takes
 epsilon as a fourth argument.
 """
@@ -12,6 +12,7 @@ from types import ModuleType
 
 from hmsched.engine.runtime.context import Context
 from hmsched.model import AnyProblem, InputError, Number, Result
+from hmsched.model.checks import shown
 
 NAMES = ("auto", "balancing", "proximity", "vertices", "cover", "approx")
 APPROXIMATE = ("approx",)
@@ -26,9 +27,22 @@ def run(name: str, problem: AnyProblem, context: Context, *, gap: Number = 0, ep
         raise InputError(f"epsilon: the method {name} needs one, such as 0.1")
     if name not in APPROXIMATE and epsilon is not None:
         raise InputError(f"epsilon: the method {name} is exact and takes none")
+    if context.without:
+        _check_left_out(name, context.without)
     options = (gap,) if epsilon is None else (gap, epsilon)
     result: Result = _module(name).solve(problem, context, *options)
     return result
+
+
+def _check_left_out(method: str, without: frozenset[str]) -> None:
+    from hmsched.methods.searches import SEARCHES
+    from hmsched.objectives import certifying
+
+    if method != "auto":
+        raise InputError(f"without: only auto has searches to leave out, not the method {method}")
+    names = [*(search.name for search in SEARCHES), certifying.NAME]
+    if strangers := sorted(without.difference(names)):
+        raise InputError(f"without: there is no search {shown(strangers[0])}; the searches are {', '.join(names)}")
 
 
 def _module(name: str) -> ModuleType:

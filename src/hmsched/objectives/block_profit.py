@@ -6,25 +6,29 @@ be left out. A PQ problem has a profit of 0.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from math import gcd, lcm
 from typing import Any
 
-from hmsched.engine.blocks.block_rules import Region
-from hmsched.engine.core.program import Configuration, MachineType, Plan, Program, Rules
+from hmsched.engine.blocks.block_rules import BlockRules
+from hmsched.engine.core.program import Configuration, MachineType, Plan, Program
 from hmsched.engine.core.proofs import Prices, Proof
+from hmsched.engine.deciders import LinearDecider
 from hmsched.engine.exact.lattice import Span
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, checkpoint
 from hmsched.model import InputError, Matrix, NFoldProblem, PQProblem
 from hmsched.model.result import PointGroup
-from hmsched.objectives.certificates import Certificate, Prover
-from hmsched.objectives.threshold import Objective, SearchState
+from hmsched.objectives.certificates import Certificate
+from hmsched.objectives.certifying import Prover
+from hmsched.objectives.objective import Objective, SearchState
 
 
 class BlockProfit(Objective):
-    """`region.block` is the polytope of one block, and `region.configuration` turns its points into a plan's terms."""
+    """`rules.block` is the polytope of one block, and `rules.configuration` turns its points into a plan's terms."""
+
+    family = "blocks"
 
     def __init__(self, problem: PQProblem | NFoldProblem, context: Context) -> None:
         """Raises Stopped or OverLimit."""
@@ -32,19 +36,19 @@ class BlockProfit(Objective):
         self._unit = gcd(*profit) or 1
         forms = [*problem.linking_matrix, [a // self._unit for a in profit]]
         with context:
-            self.region = region = Region(block_of(problem, context), forms)
-            self._profits = _whole_profits(problem, region)
+            self.rules = rules = BlockRules(block_of(problem, context), forms)
+            self._profits = _whole_profits(problem, rules)
             self._off_lattice = _off_lattice(problem) if self._profits is None else None
         count = problem.count
-        self._best = count * (region.origin[-1] + region.most[-1])
+        self._best = count * (rules.origin[-1] + rules.most[-1])
         demand = [
-            b - count * origin for b, origin in zip([*problem.linking_rhs, self._best], region.origin, strict=True)
+            b - count * origin for b, origin in zip([*problem.linking_rhs, self._best], rules.origin, strict=True)
         ]
         self.floor, self.ceiling = 0, demand[-1] - count
-        machine = MachineType(Rules((), region=region), count)
+        machine = MachineType(rules, count)
         self._anything = Program(demand, (machine,), self.ceiling, [*[None] * len(problem.linking_rhs), 1])
         self._kept: tuple[int, dict[Configuration, Sequence[int] | None]] = self.ceiling + 1, {}
-        """The best value so far and the points of its plan, which the region may forget."""
+        """The best value so far and the points of its plan, which the rules may forget."""
 
     def round_up(self, target: int) -> int:
         if self._profits is not None:
@@ -62,7 +66,7 @@ class BlockProfit(Objective):
             return None
         cost = self._anything.cost(plan)
         if cost < self._kept[0]:
-            self._kept = cost, {configuration: self.region.point(configuration) for _, configuration in plan}
+            self._kept = cost, {configuration: self.rules.point(configuration) for _, configuration in plan}
         return cost
 
     def reported(self, value: int) -> int:
@@ -71,7 +75,7 @@ class BlockProfit(Objective):
     def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
         if self._profits is None:
             return self._off_lattice
-        if self.region.diagram is None or self.region.diagram.points > parameters().certificate_points:
+        if self.rules.diagram is None or self.rules.diagram.points > parameters().certificate_points:
             return None
         infeasible = state.lower > self.ceiling
 
@@ -82,23 +86,34 @@ class BlockProfit(Objective):
             return {"rule": "prices", "prices": [*[price * self._unit for price in prices], rate]}
 
         if not state.lower and not infeasible:
-            return write(Prices([*[0] * (len(self.region.forms) - 1), 1]))
+            return write(Prices([*[0] * (len(self.rules.forms) - 1), 1]))
         # The proof at hand may be of a lower target, if the lattice of the profits has moved the bound on.
-        return prove(self.program(min(state.lower - 1, self.ceiling)), None, write)
+        program = self.program(min(state.lower - 1, self.ceiling))
+
+        def by_lp() -> Iterator[Proof]:
+            if prove.thorough:
+                yield prove.search(self.linear_decider(prove.context, lambda: None).relax(program))
+
+        return prove.first_written(by_lp(), write)
+
+    def linear_decider(self, context: Context, hint: Callable[[], Plan | None]) -> LinearDecider:
+        from hmsched.engine.blocks.block_lp import BlockDecider
+
+        return BlockDecider(context)
 
     def solution(self, plan: Plan) -> dict[str, Any]:
         groups = []
         for (_, configuration), copies in sorted(plan.items()):
-            point = self._kept[1].get(configuration) or self.region.point(configuration)
+            point = self._kept[1].get(configuration) or self.rules.point(configuration)
             assert point is not None, "the plan was accepted"
             groups.append(PointGroup(copies, tuple(point)))
         return {"points": groups}
 
 
-def _whole_profits(problem: PQProblem | NFoldProblem, region: Region) -> tuple[int, int] | None:
+def _whole_profits(problem: PQProblem | NFoldProblem, rules: BlockRules) -> tuple[int, int] | None:
     """The profits of the integer sums that keep all rows, bounds aside: one of them and their step."""
     span = Span()
-    for column, upper in zip(zip(*region.block.rows, *region.forms, strict=True), region.block.upper, strict=True):
+    for column, upper in zip(zip(*rules.block.rows, *rules.forms, strict=True), rules.block.upper, strict=True):
         if upper:
             span.add(column)
             checkpoint()

@@ -7,7 +7,6 @@ from fractions import Fraction
 from math import lcm, prod
 from typing import Any, TypeAlias
 
-from hmsched.engine.core.program import Program
 from hmsched.engine.core.proofs import Balanced, Congruences, Covered, Function, Pieces, Prices, Proof, Totals
 from hmsched.engine.parameters import parameters
 from hmsched.model import BIN_OBJECTIVES, Number, format_number
@@ -16,9 +15,6 @@ from hmsched.objectives.presolve import Instance
 
 Certificate: TypeAlias = dict[str, Any]
 Writer: TypeAlias = Callable[[Proof], Certificate | None]
-Prover: TypeAlias = Callable[[Program, Proof, Writer], Certificate | None]
-"""Writes out the proof at hand that the program has no plan, or else finds one that can be written."""
-
 MOST_DIGITS = 8 * MAX_DIGITS
 """Of a number that the verifier takes. Python's JSON would refuse to write one that is a little longer."""
 

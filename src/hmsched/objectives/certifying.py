@@ -1,10 +1,10 @@
-"""The certificate of a state's bound. Where a search tree proved it, a proof that can be written down is sought."""
+"""Finds a proof that can be written down, where the search that proved the bound left none."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 
-from hmsched.engine.bounds.dual_feasible import refute_by_counting
+from hmsched.engine.bounds import refute_quickly
 from hmsched.engine.core.answers import Answer, Refuted, Steps
 from hmsched.engine.core.program import Program
 from hmsched.engine.core.proofs import Pieces, Proof
@@ -12,48 +12,49 @@ from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.steps import limited
 from hmsched.objectives.certificates import Certificate, Writer
-from hmsched.objectives.threshold import SearchState
+
+NAME = "certificate"
+"""Of its searches, in the log and for `--without`."""
 
 
-def certificate_of(state: SearchState, context: Context, search: bool) -> Certificate | None:
-    """Without `search`, only the proof at hand and the counting bounds are tried."""
+class Prover:
+    """Unless it is `thorough`, it tries only the proof at hand and the bounds that need no search."""
 
-    def prove(program: Program, known: Proof, write: Writer) -> Certificate | None:
+    def __init__(self, context: Context, thorough: bool) -> None:
+        self.context, self.thorough = context, thorough and NAME not in context.without
+
+    def __call__(self, program: Program, known: Proof, write: Writer) -> Certificate | None:
+        """A certificate that the program has no plan."""
+        return self.first_written(self._proofs(program, known), write)
+
+    def first_written(self, proofs: Iterator[Proof], write: Writer) -> Certificate | None:
         try:
-            context.check_overdue()
-            return next(filter(None, map(write, _proofs(program, known, context, search))), None)
+            self.context.check_overdue()
+            return next(filter(None, map(write, proofs)), None)
         except (Stopped, MemoryError, ImportError):  # The last, where a library finds no room.
             return None
 
-    return state.objective.certificate(state, prove)
+    def search(self, steps: Steps[Answer]) -> Proof:
+        self.context.check()
+        with self.context.running(NAME):
+            answer = self.context.finish(limited(steps, parameters().certificate_slices))
+        return answer.proof if isinstance(answer, Refuted) else None
 
-
-def _proofs(program: Program, known: Proof, context: Context, search: bool) -> Iterator[Proof]:
-    """The cheapest first."""
-    yield known
-    if program.one_capacity:
-        refuted = refute_by_counting(program)
-    else:
-        from hmsched.engine.combinatorial import refute_quickly
-
+    def _proofs(self, program: Program, known: Proof) -> Iterator[Proof]:
+        """The cheapest first."""
+        yield known
         refuted = refute_quickly(program)
-    yield refuted and refuted.proof
-    if not search:
-        return
-    from hmsched.engine import deciders
-    from hmsched.engine.reductions.one_window import has_one_window
+        yield refuted and refuted.proof
+        if not self.thorough:
+            return
+        from hmsched.engine import deciders
+        from hmsched.engine.reductions.one_window import has_one_window
 
-    if has_one_window(program):
-        yield Pieces(())
-    if len(program.demand) <= parameters().certificate_lp_rows:
-        linear = deciders.LinearDecider(context)
-        yield _proof_within(deciders.by_residues(program, context), context)
-        yield _proof_within(linear.relax(program), context)
-        if len(program.demand) <= parameters().certificate_lattice_rows:
-            yield _proof_within(linear.by_congruences(program), context)
-
-
-def _proof_within(steps: Steps[Answer], context: Context) -> Proof:
-    context.check()
-    answer = context.finish(limited(steps, parameters().certificate_slices))
-    return answer.proof if isinstance(answer, Refuted) else None
+        if has_one_window(program):
+            yield Pieces(())
+        if len(program.demand) <= parameters().certificate_lp_rows:
+            linear = deciders.LinearDecider(self.context)
+            yield self.search(deciders.by_residues(program, self.context))
+            yield self.search(linear.relax(program))
+            if len(program.demand) <= parameters().certificate_lattice_rows:
+                yield self.search(linear.by_congruences(program))

@@ -14,9 +14,9 @@ from hmsched.engine.runtime.context import Context
 from hmsched.model import Number
 from hmsched.model.numbers import common_multiple, normalised
 from hmsched.objectives.certificates import Certificate, written
+from hmsched.objectives.objective import Objective
 from hmsched.objectives.presolve import Instance
 from hmsched.objectives.schedule import schedule_of
-from hmsched.objectives.threshold import Objective
 
 
 def in_units(amounts: Sequence[Number]) -> tuple[list[int], Number]:

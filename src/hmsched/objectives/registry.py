@@ -9,8 +9,8 @@ from hmsched.engine.runtime.context import Context
 from hmsched.model import AnyProblem, Problem, Result
 from hmsched.objectives import costs, times
 from hmsched.objectives.certificates import is_readable
+from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.presolve import Instance
-from hmsched.objectives.threshold import Objective, SearchState
 
 
 def _weighted_bins(instance: Instance) -> Objective:

@@ -7,7 +7,6 @@ from fractions import Fraction
 from math import gcd
 from typing import Any
 
-from hmsched.engine.combinatorial import one_capacity
 from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import MachineType, Plan, Program, checked
 from hmsched.engine.core.proofs import Proof, Totals
@@ -16,10 +15,11 @@ from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.model import Number
 from hmsched.model.numbers import normalised
-from hmsched.objectives.certificates import Certificate, Prover, exact_json, written
+from hmsched.objectives.certificates import Certificate, exact_json, written
+from hmsched.objectives.certifying import Prover
+from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.presolve import Instance
 from hmsched.objectives.schedule import schedule_of
-from hmsched.objectives.threshold import Objective, SearchState
 
 
 class TimeObjective(Objective):
@@ -87,16 +87,6 @@ class Makespan(TimeObjective):
     def value(self, plan: Plan) -> int | None:
         span = self.span(plan)
         return span and span[1]
-
-    def open_with(self, state: SearchState, context: Context) -> None:
-        if self._anything.one_capacity and (found := one_capacity.shortest(self._anything, context)):
-            plan, proven = found
-            state.offer(plan)
-            if proven:
-                # Where even this plan is over the capacity, the state has none, and this refutes every target.
-                state.refute(state.upper - 1, None)
-                return
-        super().open_with(state, context)
 
     def round_up(self, target: int) -> int:
         kerf = self.instance.kerf

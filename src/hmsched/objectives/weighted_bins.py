@@ -2,30 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from operator import mul
 from typing import Any
 
-from hmsched.engine import deciders
-from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import MachineType, Plan, Program
 from hmsched.engine.core.proofs import Prices, Proof
 from hmsched.engine.heuristics.greedy import first_plan
-from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.weighted_bins.encoding import as_program, decoded
-from hmsched.engine.weighted_bins.ordered_bins import OrderedBins, densest_first, fractional_bound
+from hmsched.engine.weighted_bins.ordered_bins import OrderedBins, fractional_bound
 from hmsched.model import Number
 from hmsched.model.numbers import normalised
-from hmsched.objectives.certificates import Certificate, Prover, written
+from hmsched.objectives.certificates import Certificate, written
+from hmsched.objectives.certifying import Prover
 from hmsched.objectives.costs import in_units
+from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.presolve import Instance
 from hmsched.objectives.schedule import in_order
-from hmsched.objectives.threshold import Objective, SearchState, climb
 
 
 class WeightedBins(Objective):
+    family = "weighted-bins"
+
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         weights, self.unit = in_units(instance.job_weights)
@@ -60,25 +60,3 @@ class WeightedBins(Objective):
 
     def written(self, proof: Proof) -> Certificate | None:
         return written(self.instance, 1, proof._replace(scale=0) if isinstance(proof, Prices) else proof)
-
-    def own_searches(self, state: SearchState, context: Context) -> Sequence[Steps[None]]:
-        return [self._optimise(state, context)]
-
-    def _optimise(self, state: SearchState, context: Context) -> Steps[None]:
-        state.offer((yield from densest_first(self.line, {})))
-        if state.plan is None:
-            yield from state.follow(self.ceiling, deciders.by_all_means(self.line.program, context))
-        if state.plan is None or not state.open:
-            return
-        from hmsched.engine.weighted_bins.position_tree import BranchAndPrice
-
-        tree = BranchAndPrice(self.line, state.plan, state.lower, context)
-        for plan in tree.run():
-            state.offer(plan)
-            state.refute(tree.lower - 1, None)
-            yield None
-        state.refute(tree.lower - 1, None)
-        # The tree gives up only where its numbers or lists are too large.
-        types, positions = len(self.line.program.machine_types) + 1, self.line.positions
-        if types * positions**2 * (positions + len(self.line.weights)) <= parameters().encoded_entries:
-            yield from climb(state, lambda program: deciders.by_all_means(program, context))

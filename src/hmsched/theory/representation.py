@@ -11,8 +11,8 @@ from hmsched.model import AnyProblem, InputError, NFoldProblem, PQProblem, Probl
 from hmsched.model.checks import entries, is_list, shown
 from hmsched.model.jobs import Numeric
 from hmsched.model.numbers import exact, integer, natural
+from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.registry import result_of
-from hmsched.objectives.threshold import Objective, SearchState
 from hmsched.objectives.times import Envy
 from hmsched.paper.methods.driver import form_at, pq_objective
 from hmsched.paper.polytopes.form import BeyondReach, plan_of

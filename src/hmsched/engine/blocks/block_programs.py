@@ -1,10 +1,10 @@
-"""Decide a program of one machine type whose configurations are a region by exact integer programs."""
+"""Exact integer programs whose variables are the points of whole blocks."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from hmsched.engine.blocks.block_rules import Region
+from hmsched.engine.blocks.block_rules import block_rules
 from hmsched.engine.core.answers import Answer, Refuted, Steps
 from hmsched.engine.core.program import Configuration, Plan, Program, merged
 from hmsched.engine.exact.column_program import solve_over_columns
@@ -14,10 +14,10 @@ from hmsched.engine.runtime.context import claim
 from hmsched.engine.runtime.steps import first_answer
 
 
-def refute_by_ranges(program: Program, region: Region) -> Refuted | None:
+def refute_by_ranges(program: Program) -> Refuted | None:
     """Refute a demand that is negative, or more than the machines can run and the budget can leave out."""
     cost = 0
-    for count, most, penalty in zip(program.demand, region.most, _penalties(program), strict=True):
+    for count, most, penalty in zip(program.demand, block_rules(program).most, _penalties(program), strict=True):
         short = max(count - program.machine_types[0].count * most, 0)
         if count < 0 or (short and penalty is None):
             return Refuted()
@@ -25,26 +25,26 @@ def refute_by_ranges(program: Program, region: Region) -> Refuted | None:
     return Refuted() if cost > program.budget else None
 
 
-def decide_blocks(program: Program, region: Region) -> Steps[Answer]:
+def decide_blocks(program: Program) -> Steps[Answer]:
     """Gives up where the machines and the points are both many, and the sum of the points could exist."""
-    count = program.machine_types[0].count
+    count, rules = program.machine_types[0].count, block_rules(program)
     if count == 0:
         return {} if program.accepts({}) else Refuted()
 
     def by_sum() -> Steps[Answer]:
-        if count > 1 and (yield from _solve(program, region, [count])) is None:
+        if count > 1 and (yield from _solve(program, [count])) is None:
             return Refuted()
         return None
 
     def by_points() -> Steps[Answer]:
-        if count > 1 and count * len(region.block.lower) > parameters().block_variables:
+        if count > 1 and count * len(rules.block.lower) > parameters().block_variables:
             return None
-        return (yield from _with_free_points(program, region, count)) or Refuted()
+        return (yield from _with_free_points(program, count)) or Refuted()
 
     def by_columns() -> Steps[Answer]:
-        if region.diagram is None or region.diagram.points > parameters().block_points:
+        if rules.diagram is None or rules.diagram.points > parameters().block_points:
             return None
-        found = yield from region.best([0] * len(program.demand), program.demand, -1, parameters().block_points)
+        found = yield from rules.best([0] * len(program.demand), program.demand, -1, parameters().block_points)
         if found is None:
             return None
         return (yield from solve_over_columns(program, [(0, configuration) for configuration in found])) or Refuted()
@@ -52,20 +52,20 @@ def decide_blocks(program: Program, region: Region) -> Steps[Answer]:
     return (yield from first_answer(by_sum(), by_points(), by_columns()))
 
 
-def around(program: Program, region: Region, configurations: Sequence[Configuration]) -> Steps[Answer]:
+def around(program: Program, configurations: Sequence[Configuration]) -> Steps[Answer]:
     """Look for a plan in which all but a few machines run these configurations. Never refutes."""
-    few = [free for free in parameters().free_blocks if free * len(region.block.lower) <= parameters().block_variables]
-    return first_answer(*(_with_free_points(program, region, free, configurations) for free in few))
+    rules = block_rules(program)
+    few = [free for free in parameters().free_blocks if free * len(rules.block.lower) <= parameters().block_variables]
+    return first_answer(*(_with_free_points(program, free, configurations) for free in few))
 
 
-def _with_free_points(
-    program: Program, region: Region, free: int, configurations: Sequence[Configuration] = ()
-) -> Steps[Plan | None]:
-    values = yield from _solve(program, region, [1] * free, configurations)
+def _with_free_points(program: Program, free: int, configurations: Sequence[Configuration] = ()) -> Steps[Plan | None]:
+    values = yield from _solve(program, [1] * free, configurations)
     if values is None:
         return None
-    width = len(region.block.lower)
-    plans = [{(0, region.configuration(values[k * width : (k + 1) * width])): 1} for k in range(free)]
+    rules = block_rules(program)
+    width = len(rules.block.lower)
+    plans = [{(0, rules.configuration(values[k * width : (k + 1) * width])): 1} for k in range(free)]
     plans += [{(0, c): copies} for c, copies in zip(configurations, values[free * width :], strict=False)]
     return merged(plans)
 
@@ -75,14 +75,15 @@ def _penalties(program: Program) -> Sequence[int | None]:
 
 
 def _solve(
-    program: Program, region: Region, groups: Sequence[int], configurations: Sequence[Configuration] = ()
+    program: Program, groups: Sequence[int], configurations: Sequence[Configuration] = ()
 ) -> Steps[list[int] | None]:
     """Meet the demand with groups of so many machines, and the configurations on all others.
 
     The variables are for each group a point of the block scaled by its size, then the copies of each configuration,
     then what is left out of each job and of the budget.
     """
-    block, jobs, penalties = region.block, len(program.demand), _penalties(program)
+    rules = block_rules(program)
+    block, jobs, penalties = rules.block, len(program.demand), _penalties(program)
     width, others = len(block.lower), program.machine_types[0].count - sum(groups)
     points, columns = width * len(groups), [dict(configuration) for configuration in configurations]
     claim(8 * (len(groups) * len(block.rows) + jobs) * (points + len(columns) + jobs))
@@ -91,13 +92,13 @@ def _solve(
         for start in range(0, points, width)
         for row in block.rows
     ]
-    for job, form in enumerate(region.forms):
+    for job, form in enumerate(rules.forms):
         counts = [column.get(job, 0) for column in columns]
         rows.append([*form] * len(groups) + counts + [int(job == other) for other in range(jobs + 1)])
     rows.append([*[0] * points, *[1] * len(columns), *[0] * (jobs + 1)])
     rows.append([*[0] * (points + len(columns)), *[penalty or 0 for penalty in penalties], 1])
     rhs = [size * b for size in groups for b in block.rhs]
-    rhs += [count + sum(groups) * origin for count, origin in zip(program.demand, region.origin, strict=True)]
+    rhs += [count + sum(groups) * origin for count, origin in zip(program.demand, rules.origin, strict=True)]
     lower = [size * low for size in groups for low in block.lower] + [0] * (len(columns) + jobs + 1)
     upper = [size * high for size in groups for high in block.upper] + [others] * len(columns)
     upper += [0 if penalty is None else count for count, penalty in zip(program.demand, penalties, strict=True)]

@@ -6,19 +6,27 @@ from collections.abc import Collection, Sequence
 
 from hmsched.engine.blocks.diagram import diagram_of
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.core.program import Configuration, dot
+from hmsched.engine.core.program import Configuration, Program, Rules, dot
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint, claim, finished
 from hmsched.engine.runtime.memory import OverLimit
 
 
-class Region:
-    """Each form acts as a job, of which a point x runs `form . x - origin` copies.
+class BlockRules(Rules):
+    """Stands in for the resources of a program's only machine type. A machine is one block of the n-fold program.
+
+    Each form acts as a job, of which a point x runs `form . x - origin` copies.
 
     The origins lie so low that no count is negative, whatever the forms' signs, and the last count is never 0. So the
     demand bounds a configuration as it does for real jobs, and no machine is idle.
     """
+
+    downward_closed = False
+    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__
+
+    def __new__(cls, block: Polytope, forms: Sequence[Sequence[int]]) -> BlockRules:
+        return super().__new__(cls, ())
 
     def __init__(self, block: Polytope, forms: Sequence[Sequence[int]]) -> None:
         self.block, self.forms = block, forms
@@ -30,6 +38,13 @@ class Region:
         self._points: dict[Configuration, Sequence[int] | None] = {}
         """A cache: what it forgets takes an integer program to find again."""
         self._room = claim()
+
+    def allows(self, configuration: Configuration) -> bool:
+        return self.point(configuration) is not None
+
+    def cut_down(self, configuration: Configuration, demand: Sequence[int]) -> Configuration:
+        """Unchanged, since a point with a few counts lowered is hardly ever a point of the block."""
+        return configuration
 
     def _most(self, form: Sequence[int]) -> int:
         checkpoint()
@@ -101,3 +116,9 @@ class Region:
         except OverLimit:
             return None
         return found
+
+
+def block_rules(program: Program) -> BlockRules:
+    rules = program.machine_types[0].rules
+    assert isinstance(rules, BlockRules)
+    return rules

@@ -27,7 +27,8 @@ UNBRANCHED = Branching({}, {})
 class Relaxation:
     """Solves the LP of one program after another, keeping columns, basis and prices from each to the next."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, pricer: type[Pricer] = Pricer) -> None:
+        self._pricer_class = pricer
         self._context = context
         self._table = context.memory.table()
         self._pricers: dict[int, Pricer] = {}
@@ -48,7 +49,7 @@ class Relaxation:
     def pricer(self, program: Program, machine: int) -> Pricer:
         rules = program.machine_types[machine].rules
         if machine not in self._pricers or self._pricers[machine].rules != rules:
-            self._pricers[machine] = Pricer(rules, self._table.bytes, len(program.machine_types))
+            self._pricers[machine] = self._pricer_class(rules, self._table.bytes, len(program.machine_types))
         return self._pricers[machine]
 
     def takes_limits(self, program: Program) -> bool:
@@ -118,13 +119,9 @@ class Relaxation:
 
     def _starting_columns(self, program: Program) -> list[Column]:
         """The suggested columns and those of the last solution, cut down to the demand."""
-        demand = program.demand
-        columns, self._suggested = [*self._suggested, *self._shares], []
-        if program.region is None:
-            columns = [
-                (machine, tuple((job, min(count, demand[job])) for job, count in configuration if demand[job]))
-                for machine, configuration in columns
-            ]
+        offered, self._suggested = [*self._suggested, *self._shares], []
+        types = program.machine_types
+        columns = [(machine, types[machine].rules.cut_down(jobs, program.demand)) for machine, jobs in offered]
         return [column for column in columns if column[1] and fits(column, program)]
 
     def _solve_exactly(

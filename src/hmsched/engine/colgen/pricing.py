@@ -1,8 +1,7 @@
 """Pricing: the configurations of one machine type that are worth the most, in exact arithmetic.
 
-The compiled search does it where the numbers fit 128 bits. An integer program takes over where they do not, or where
-a few job types come in such numbers that the search would have to count through them. A region's decision
-diagram stands in for the compiled search.
+A knapsack search in C++ does it where the numbers fit 128 bits. An integer program takes over where they do not, or where
+a few job types come in such numbers that the search would have to count through them.
 """
 
 from __future__ import annotations
@@ -16,7 +15,7 @@ from typing import NamedTuple
 from hmsched.engine.colgen.aggregates import Extras
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import Configuration, Resource, Rules
-from hmsched.engine.exact.polytope import job_bounds, polytope_of
+from hmsched.engine.exact.polytope import Polytope, job_bounds, polytope_of
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint, claim
 from hmsched.native._pricing import NarrowPricer, WidePricer
@@ -49,15 +48,15 @@ class Pricer:
         self._resources = _searchable(rules)
         self._bits = max((max(r.high, *r.weights, *r.setups).bit_length() for r in self._resources), default=0)
         self._void = any(r.low > r.high for r in self._resources)
-        self._by_search = rules.region is None and self._bits <= WIDE_BITS
+        self._by_search = self._bits <= WIDE_BITS
         self._nodes = parameters().pricing_slice // max(len(self._resources) // 4, 1)
-        self._kernels: dict[bool, NarrowPricer] = {}
+        self._knapsacks: dict[bool, NarrowPricer] = {}
         self._demand: Sequence[int] = ()
         self._bounds: list[int] = []
 
     def bounds(self, demand: Sequence[int]) -> list[int]:
         if demand is not self._demand:
-            self._demand, self._bounds = demand, job_bounds(self.rules, demand)
+            self._demand, self._bounds = demand, self._job_bounds(demand)
         return self._bounds
 
     @cached_property
@@ -73,11 +72,8 @@ class Pricer:
         return self._by_search and max(self.bounds(demand)) <= parameters().pricing_search_copies
 
     def _suits_search(self, bounds: list[int]) -> bool:
-        return self._by_search and max(bounds) <= (
-            parameters().pricing_ip_copies
-            if len(bounds) <= parameters().pricing_ip_types
-            else 2 ** (WIDE_BITS // 2 - 1)
-        )
+        few = len(bounds) <= parameters().pricing_ip_types
+        return self._by_search and max(bounds) <= (parameters().pricing_ip_copies if few else 2 ** (WIDE_BITS // 2 - 1))
 
     def best(
         self,
@@ -92,15 +88,9 @@ class Pricer:
         checkpoint()
         if self._void:
             return Offer([], floor)
-        if self.rules.region is not None:
-            listed = yield from self.rules.region.best(values, demand, floor, max(wanted, 1), forbidden)
-            if listed is not None:
-                return Offer(listed, worth(values, listed[0]) if listed else floor)
         bounds = self.bounds(demand)
-        if self._suits_search(bounds):
-            offer = yield from self._search(values, bounds, floor, wanted, forbidden, extras)
-            if offer is not None:
-                return offer
+        if (offer := (yield from self._search(values, bounds, floor, wanted, forbidden, extras))) is not None:
+            return offer
         assert not any(extras), "only the compiled search knows extras"
         found = yield from self._by_program(values, bounds, floor, forbidden, None)
         return Offer(found, worth(values, found[-1]) if found else floor)
@@ -113,35 +103,46 @@ class Pricer:
             return []
         bounds = self.bounds(demand)
         most = min(most, self._list_bytes // self._configuration_bytes)
-        found = None
-        if self.rules.region is not None:
-            found = yield from self.rules.region.best(values, demand, floor, most + 1)
-        elif self._suits_search(bounds):
-            kernel, rounded, lowest, _ = self._fit(values, bounds, floor)
-            kernel.enumerate(rounded, bounds, lowest, most + 1)
-            found = yield from self._run(kernel)
-        if found is None:
+        if (found := (yield from self._enumerate(values, bounds, floor, most + 1))) is None:
             found = yield from self._by_program(values, bounds, floor, (), most + 1)
         return None if len(found) > most else [c for c in found if worth(values, c) > floor]
+
+    def _enumerate(
+        self, values: Sequence[int], bounds: list[int], floor: int, most: int
+    ) -> Steps[list[Configuration] | None]:
+        if not self._suits_search(bounds):
+            return None
+        knapsack, rounded, lowest, _ = self._fit(values, bounds, floor)
+        knapsack.enumerate(rounded, bounds, lowest, most)
+        return (yield from self._run(knapsack))
+
+    def _job_bounds(self, demand: Sequence[int]) -> list[int]:
+        return job_bounds(self.rules, demand)
+
+    def _polytope(self, bounds: list[int]) -> Polytope:
+        return polytope_of(self.rules, bounds)
+
+    def _configuration(self, point: Sequence[int], jobs: int) -> Configuration:
+        return tuple((job, count) for job, count in enumerate(point[:jobs]) if count)
 
     def _fit(
         self, values: Sequence[int], bounds: list[int], floor: int, extras: Extras = NO_EXTRAS
     ) -> tuple[NarrowPricer, Sequence[int], int, int]:
-        """A kernel, and the values (rounded up) and floor (rounded down) after the shift that makes them fit it."""
+        """A knapsack, and the values (rounded up) and floor (rounded down) after the shift that makes them fit it."""
         values = [value if bound else 0 for value, bound in zip(values, bounds, strict=True)]
         span = sum([abs(value) * bound for value, bound in zip(values, bounds, strict=True)]) + max(bounds)
         span += sum(map(abs, extras.class_values))
         span += sum([abs(row_price) * sum([bounds[job] for job in jobs]) for jobs, row_price in extras.cuts])
         shift = max(span.bit_length() + 1 - WIDE_BITS, 0)
-        assert not (shift and any(extras)), "extras come from floats, which fit the kernel"
+        assert not (shift and any(extras)), "extras come from floats, which fit the knapsack"
         wide = max(span.bit_length(), self._bits) > NARROW_BITS
-        if wide not in self._kernels:
-            kernel = WidePricer if wide else NarrowPricer
-            self._kernels[wide] = kernel(self._resources, self.rules.classes, self._table_bytes, checkpoint)
-        if other := self._kernels.get(not wide):
+        if wide not in self._knapsacks:
+            knapsack = WidePricer if wide else NarrowPricer
+            self._knapsacks[wide] = knapsack(self._resources, self.rules.classes, self._table_bytes, checkpoint)
+        if other := self._knapsacks.get(not wide):
             other.release()
         rounded = [-(-value >> shift) for value in values] if shift else values
-        return self._kernels[wide], rounded, max(min(floor, span), -span - 1) >> shift, shift
+        return self._knapsacks[wide], rounded, max(min(floor, span), -span - 1) >> shift, shift
 
     def _search(
         self,
@@ -152,17 +153,20 @@ class Pricer:
         forbidden: Collection[Configuration],
         extras: Extras,
     ) -> Steps[Offer | None]:
-        kernel, rounded, lowest, shift = self._fit(values, bounds, floor, extras)
+        """None where the integer program has to take over."""
+        if not self._suits_search(bounds):
+            return None
+        knapsack, rounded, lowest, shift = self._fit(values, bounds, floor, extras)
         within = [c for c in forbidden if all(count <= bounds[job] for job, count in c)]
-        kernel.price(rounded, bounds, lowest, max(wanted, 1), not wanted, within, *extras)
-        found = yield from self._run(kernel)
+        knapsack.price(rounded, bounds, lowest, max(wanted, 1), not wanted, within, *extras)
+        found = yield from self._run(knapsack)
         if found is None:
             return None
         if not shift:
-            return Offer(found, kernel.upper() if found else floor)
+            return Offer(found, knapsack.upper() if found else floor)
         found = [c for c in found if worth(values, c) > floor]
         if found and wanted:
-            return Offer(found, kernel.upper() << shift)
+            return Offer(found, knapsack.upper() << shift)
         # Rounding blurs the best few; tell them apart with the true values.
         floor = max([floor, *(worth(values, c) for c in found)])
         close = yield from self.above(values, self._demand, floor, parameters().pricing_ties)
@@ -171,19 +175,16 @@ class Pricer:
         found += [c for c in close if c not in forbidden]
         return Offer(found, max([floor, *(worth(values, c) for c in found)]))
 
-    def _run(self, kernel: NarrowPricer) -> Steps[list[Configuration] | None]:
-        slices = 0
-        while not kernel.advance(self._nodes):
+    def _run(self, knapsack: NarrowPricer) -> Steps[list[Configuration] | None]:
+        slices, tuning = 0, parameters()
+        hands_over = len(self._bounds) <= tuning.pricing_ip_types and max(self._bounds) > tuning.pricing_search_copies
+        while not knapsack.advance(self._nodes):
             slices += 1
-            if (
-                slices > parameters().pricing_search_slices
-                and len(self._bounds) <= parameters().pricing_ip_types
-                and max(self._bounds) > parameters().pricing_search_copies
-            ):
+            if hands_over and slices > tuning.pricing_search_slices:
                 self._by_search = False
                 return None
             yield None
-        return [tuple(configuration) for configuration in kernel.found()]
+        return [tuple(configuration) for configuration in knapsack.found()]
 
     def _by_program(
         self,
@@ -196,7 +197,7 @@ class Pricer:
         """Ever better configurations, ending with the best; or, given `most`, up to so many above the floor."""
         from hmsched.engine.exact.integer_program import solve_integer
 
-        rows, rhs, lower, upper = polytope_of(self.rules, bounds)
+        rows, rhs, lower, upper = self._polytope(bounds)
         cost = [-value for value in values] + [0] * (len(lower) - len(values))
         found: list[Configuration] = []
         boxes, room = [(list(lower), list(upper))], claim()
@@ -206,9 +207,7 @@ class Pricer:
             point = yield from solve_integer(rows, rhs, low, high, cost, -floor - 1)
             if point is None:
                 continue
-            configuration = tuple((job, count) for job, count in enumerate(point[: len(values)]) if count)
-            if self.rules.region is not None:
-                self.rules.region.configuration(point[len(values) :])
+            configuration = self._configuration(point, len(values))
             if configuration and configuration not in forbidden:
                 found.append(configuration)
                 if most is None:
@@ -227,7 +226,7 @@ class Pricer:
 
 
 def _searchable(rules: Rules) -> list[Resource]:
-    """The resources as the kernel takes them, and the sum of the large ones, whose table sees them together."""
+    """The resources as the knapsack takes them, and the sum of the large ones, whose table sees them together."""
     resources = [
         r._replace(low=max(r.low, 0), limits=[min(limit, r.high) for limit in r.limits]) for r in rules.resources
     ]

@@ -1,67 +1,46 @@
-"""The searches that need no LP: the plain fast path where a program allows it, and the general ones otherwise."""
+"""Local search and bin completion, in C++. Each has a fast form for one capacity, and a form for any rules."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from hmsched.engine.bounds.dual_feasible import refute_by_counting
-from hmsched.engine.bounds.total_load import refute_by_totals
 from hmsched.engine.combinatorial import any_rules, one_capacity
-from hmsched.engine.core.answers import Answer, Refuted, Steps
-from hmsched.engine.core.program import Plan, Program, Resource, Rules
-from hmsched.engine.core.proofs import Function, Prices
+from hmsched.engine.core.answers import Answer, Steps
+from hmsched.engine.core.program import Plan, Program, Resource
+from hmsched.engine.core.proofs import Prices
 from hmsched.engine.parameters import parameters
-from hmsched.engine.runtime.context import Context, checkpoint
-from hmsched.engine.runtime.steps import at_once, first_answer
-
-
-def refute_quickly(program: Program) -> Refuted | None:
-    checkpoint()
-    if program.region is not None:
-        from hmsched.engine.blocks.block_programs import refute_by_ranges
-
-        return refute_by_ranges(program, program.region)
-    if program.one_capacity:
-        return refute_by_counting(program)
-    refuted = refute_by_totals(program)
-    if refuted is None and len(program.machine_types) == 1 and not program.penalties:
-        # Prices that refute one capacity alone also refute it together with other rules.
-        machine = program.machine_types[0]
-        for index, resource in enumerate(machine.rules.resources):
-            checkpoint()
-            capacity = Rules((Resource(resource.weights, 0, resource.high),))
-            if refuted := refute_by_counting(program._replace(machine_types=(machine._replace(rules=capacity),))):
-                return (
-                    Refuted(refuted.proof._replace(resource=index)) if isinstance(refuted.proof, Function) else refuted
-                )
-    return refuted
+from hmsched.engine.runtime.context import Context, pause
+from hmsched.engine.runtime.steps import first_answer, quietly
 
 
 def local_search(program: Program, start: Plan | None, context: Context) -> Steps[Answer]:
-    if program.region is not None:
-        return at_once(None)
     return (one_capacity.local_search if program.one_capacity else any_rules.local_search)(program, start, context)
 
 
 def complete(program: Program, context: Context) -> Steps[Answer]:
-    if program.region is not None:
-        from hmsched.engine.blocks.block_programs import decide_blocks
-
-        return decide_blocks(program, program.region)
+    """Bin completion: fill one machine after the other in every way that is not dominated. It finds and refutes."""
     if program.one_capacity:
         return one_capacity.complete(program, context)
-    machines = sum(machine.count for machine in program.machine_types)
-    few = 0 < machines * len(program.demand) <= parameters().compact_variables and not any(
-        machine.optional for machine in program.machine_types
-    )
-    if few and max(program.demand) >= parameters().long_machine_jobs * machines:
+    types = program.machine_types
+    few = 0 < sum(machine.count for machine in types) * len(program.demand) <= parameters().compact_variables
+    if few and not any(machine.optional for machine in types) and has_long_machines(program):
         return first_answer(any_rules.complete(program, context), _as_integer_program(program))
     return any_rules.complete(program, context)
 
 
+def attempt(program: Program, context: Context) -> Steps[Answer]:
+    """Both searches in turns."""
+    return quietly(first_answer(complete(program, context), local_search(program, None, context)))
+
+
+def has_long_machines(program: Program) -> bool:
+    """Whether some job type has so many copies a machine that placing them one by one is hopeless."""
+    machines = sum(map(program.usable, program.machine_types))
+    return max(program.demand, default=0) >= parameters().long_machine_jobs * machines
+
+
 def _as_integer_program(program: Program) -> Steps[Answer]:
-    for _ in range(parameters().compact_delay):
-        yield None
+    yield from pause(parameters().compact_delay)
     from hmsched.engine.exact.compact_program import by_integer_program
 
     return (yield from by_integer_program(program))

@@ -1,16 +1,19 @@
-"""The two searches that run in the compiled kernel, as generators."""
+"""Local search and bin completion under any rules, as generators around their C++."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from operator import mul
+from typing import TYPE_CHECKING
 
 from hmsched.engine.core.answers import Answer, Refuted, Steps
 from hmsched.engine.core.program import NO_CLASS, Plan, Program
 from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, checkpoint, claim
-from hmsched.native import _any_rules
+
+if TYPE_CHECKING:
+    from hmsched.native import _any_rules
 
 _LARGEST = 2**120
 
@@ -20,6 +23,8 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
 
     `start` may break any rule, leave jobs out or use too many machines.
     """
+
+    from hmsched.native import _any_rules
 
     jobs = sum(program.demand)
     model = _model(program) if jobs <= parameters().any_rules_jobs and program.budget >= 0 else None
@@ -51,6 +56,8 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
 def complete(program: Program, context: Context) -> Steps[Answer]:
     """Find a plan or prove that there is none. It gives up only at once, where the numbers are too large."""
 
+    from hmsched.native import _any_rules
+
     jobs = sum(program.demand)
     machines = min(jobs, sum(map(program.usable, program.machine_types)))
     model = (
@@ -71,7 +78,7 @@ def complete(program: Program, context: Context) -> Steps[Answer]:
 
 
 def _start(program: Program) -> Plan:
-    """A greedy plan. The kernel places whatever it lacks."""
+    """A greedy plan. The search places whatever it lacks."""
     if program.penalties or any(machine.optional for machine in program.machine_types):
         return first_plan(program, spread=False, check=checkpoint) or {}
     # A greedy seldom meets a tight window, so it only shares the first resource out in proportion to the windows.
@@ -101,7 +108,9 @@ def _model_bytes(program: Program) -> int:
 
 
 def _model(program: Program) -> _any_rules.Model | None:
-    """The program for the kernel, with bounds that cannot bind cut down to size; None if it is still too large."""
+    """The program for C++, with bounds that cannot bind cut down to size; None if it is still too large."""
+
+    from hmsched.native import _any_rules
 
     demand, jobs = program.demand, sum(program.demand)
     resources = program.machine_types[0].rules.resources if program.machine_types else ()

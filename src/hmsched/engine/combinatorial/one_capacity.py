@@ -1,8 +1,9 @@
-"""Local search and complete search on plain programs, job by job."""
+"""Local search and complete search for equal machines whose only rule is a capacity."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import repeat
 from operator import mul
 
 from hmsched.engine.bounds.dual_feasible import refute_without_sizes
@@ -30,7 +31,7 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
     if not any(program.demand):
         return {}
     yield from _listing(program)
-    arguments = _kernel_arguments(program)
+    arguments = _arguments(program)
     room = claim()
     if not arguments or not room.covers(BYTES_A_JOB * sum(program.demand) + BYTES_A_MACHINE * arguments[-1]):
         return None
@@ -41,7 +42,7 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
 def complete(
     program: Program, context: Context, prices: Prices | None = None, best: int | None = None
 ) -> Steps[Answer]:
-    """Decide the program by bin completion; None where it is too large for the kernel or the memory.
+    """Decide the program by bin completion; None where it is too large for C++ or the memory.
 
     If no machine can be worth more than `best` at the `prices`, what the machines fall short of it by is a second
     budget of waste.
@@ -50,7 +51,7 @@ def complete(
         return refuted
     if not any(program.demand):
         return {}
-    arguments = _kernel_arguments(program)
+    arguments = _arguments(program)
     if not arguments:
         return None
     values = prices.values if prices else ()
@@ -81,11 +82,10 @@ def shortest(program: Program, context: Context) -> tuple[Plan, bool] | None:
 def _listing(program: Program) -> Steps[None]:
     """Pay ahead for the time that it takes to list the jobs, so that the searches on counts come first."""
     jobs = sum(program.demand)
-    for _ in range(jobs // parameters().listed_jobs_a_slice if jobs <= parameters().one_capacity_jobs else 0):
-        yield None
+    yield from repeat(None, jobs // parameters().listed_jobs_a_slice if jobs <= parameters().one_capacity_jobs else 0)
 
 
-def _kernel_arguments(program: Program) -> tuple[Sequence[int], Sequence[int], int, int] | None:
+def _arguments(program: Program) -> tuple[Sequence[int], Sequence[int], int, int] | None:
     """Weights, demand, capacity and machines, or None if they are too large."""
     machine = program.machine_types[0]
     resource = machine.rules.resources[0]

@@ -1,16 +1,13 @@
-"""The one shape that the engine solves: machine types, their allowed configurations, and a demand on the sum.
+"""The question that the engine answers: machine types, the configurations that each allows, and a demand on their sum.
 
-This is the paper's PQ form, in integers. A program is a yes-or-no question; objectives ask a series of them.
+This is the paper's PQ form, in integers. A program is a yes-or-no question; an objective asks a series of them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import mul
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
-
-if TYPE_CHECKING:
-    from hmsched.engine.blocks.block_rules import Region
+from typing import NamedTuple, TypeVar
 
 Configuration = tuple[tuple[int, int], ...]
 """What one machine runs: pairs (job, count), by rising job, with no count of 0."""
@@ -72,12 +69,8 @@ class Rules(NamedTuple):
     resources: tuple[Resource, ...]
     classes: Sequence[int] = ()
     """Each job's class or NO_CLASS; empty where no resource has setups."""
-    region: Region | None = None
-    """In place of resources, the configurations as the points of a polytope. Its machine type is the program's only one."""
 
     def allows(self, configuration: Configuration) -> bool:
-        if self.region is not None:
-            return self.region.point(configuration) is not None
         return all(
             r.low <= r.load(configuration, self.classes) <= r.high and r.keeps_limits(configuration)
             for r in self.resources
@@ -86,7 +79,11 @@ class Rules(NamedTuple):
     @property
     def downward_closed(self) -> bool:
         """Whether taking jobs off a machine always keeps the rules."""
-        return self.region is None and all(r.low <= 0 for r in self.resources)
+        return all(r.low <= 0 for r in self.resources)
+
+    def cut_down(self, configuration: Configuration, demand: Sequence[int]) -> Configuration:
+        """A similar configuration within the demand, as a guess that may still break the rules."""
+        return tuple((job, min(count, demand[job])) for job, count in configuration if demand[job])
 
 
 class MachineType(NamedTuple):
@@ -102,8 +99,8 @@ class MachineType(NamedTuple):
 class Program(NamedTuple):
     """Is there a plan that places the demand at a cost of at most `budget`?
 
-    All machine types have the same classes and the same resources in the same order, and differ only in `low`, `high` and
-    `limits`. A demand may be 0.
+    All machine types have the same classes and the same resources in the same order, and differ only in `low`, `high`
+    and `limits`. A demand may be 0.
     """
 
     demand: Sequence[int]
@@ -111,10 +108,6 @@ class Program(NamedTuple):
     budget: int = 0
     penalties: Sequence[int | None] = ()
     """For each job, the cost of leaving one copy out, or None if it must be placed. Empty: place all."""
-
-    @property
-    def region(self) -> Region | None:
-        return self.machine_types[0].rules.region if self.machine_types else None
 
     @property
     def one_capacity(self) -> bool:

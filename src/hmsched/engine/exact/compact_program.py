@@ -13,7 +13,7 @@ from hmsched.engine.exact.polytope import polytope_of
 
 
 def by_integer_program(program: Program) -> Steps[Answer]:
-    """Needs machine types that are not optional, and none with a region."""
+    """Needs machine types that are not optional."""
     jobs = len(program.demand)
     machines = [index for index, machine in enumerate(program.machine_types) for _ in range(machine.count)]
     polytopes = {k: polytope_of(program.machine_types[k].rules, program.demand) for k in set(machines)}

@@ -20,7 +20,7 @@ class Polytope(NamedTuple):
 
 def job_bounds(rules: Rules, demand: Sequence[int]) -> list[int]:
     """The most copies of each job that one machine can run, if it ran nothing else."""
-    bounds = list(demand if rules.region is None else map(min, demand, rules.region.most))
+    bounds = list(demand)
     for resource in rules.resources:
         checkpoint()
         for job, weight in enumerate(resource.weights):
@@ -35,8 +35,6 @@ def job_bounds(rules: Rules, demand: Sequence[int]) -> list[int]:
 def polytope_of(rules: Rules, demand: Sequence[int]) -> Polytope:
     """The rules as equations. The variables are the jobs, an indicator for each class, and a slack for each row."""
     bounds = job_bounds(rules, demand)
-    if rules.region is not None:
-        return rules.region.polytope(bounds)
     jobs = len(bounds)
     classes = sorted(set(rules.classes) - {NO_CLASS})
     rows = sum(1 + len(set(resource.limits)) for resource in rules.resources) + 2 * len(classes)

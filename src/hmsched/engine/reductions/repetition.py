@@ -9,6 +9,7 @@ from math import gcd
 from operator import mul
 
 from hmsched.engine import combinatorial
+from hmsched.engine.bounds import refute_quickly
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import MachineType, Plan, Program, Resource, Rules, merged
 from hmsched.engine.parameters import parameters
@@ -17,8 +18,6 @@ from hmsched.engine.runtime.steps import first_answer, limited, quietly
 
 
 def by_repetition(program: Program, context: Context) -> Steps[Plan | None]:
-    if program.region is not None:
-        return None
     factor = gcd(*program.demand, *[machine.count for machine in program.machine_types if not machine.optional])
     if factor > 1 and sum(program.demand) <= factor * parameters().sample_jobs:
         types = tuple(machine._replace(count=machine.count // factor) for machine in program.machine_types)
@@ -29,7 +28,7 @@ def by_repetition(program: Program, context: Context) -> Steps[Plan | None]:
 
 
 def _search(program: Program, context: Context, slices: int) -> Steps[Plan | None]:
-    if combinatorial.refute_quickly(program):
+    if refute_quickly(program):
         return None
     searches = combinatorial.local_search(program, None, context), combinatorial.complete(program, context)
     answer = yield from quietly(limited(first_answer(*searches), slices + sum(program.demand) // 200))

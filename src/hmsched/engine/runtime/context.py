@@ -1,17 +1,19 @@
-"""The limits of one solve: time, threads and memory."""
+"""The limits of one solve: time, work, threads and memory."""
 
 from __future__ import annotations
 
 import math
 import time
 from _thread import _local, get_ident
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.memory import Claim, Memory
 from hmsched.engine.runtime.shutdown import StoppedAtExit
+from hmsched.engine.runtime.statistics import Statistics
 from hmsched.model import Number, Progress, ProgressCallback
 from hmsched.model.memory_limit import default_limit
 
@@ -19,7 +21,7 @@ T = TypeVar("T")
 
 
 class Stopped(Exception):
-    """The time is up, or the solve was asked to stop."""
+    """The time or the work is used up, or the solve was asked to stop."""
 
 
 class Context:
@@ -33,18 +35,23 @@ class Context:
         self.deadline = self.started + seconds
         self.threads = threads
         self.memory = Memory(default_limit() if memory is None else memory)
+        self.slices_left = math.inf
+        """Of the work limit. The clock has no say in this count, so a solve on one thread stops at the same step."""
+        self.without: frozenset[str] = frozenset()
+        """The searches to leave out."""
+        self.statistics = Statistics()
         self.thorough = True
         """Whether a certificate may cost a search of its own."""
         self.stopped = False
         self.halted = False
-        """Set for a moment, to call the searches of all threads back."""
+        """Set while the threads are being called back, so that each ends its slice at once."""
         self.cut_short = False
         """Whether a search has been told that the solve is over."""
         self.stop_reason = "stopped at the time limit"
         self.listener: ProgressCallback | None = None
         """Called in the thread that began the solve, whenever that thread looks at the clock."""
         self.listener_error: Exception | None = None
-        """It stops the solve and is raised after it, so that no search can take it for its own."""
+        """What the listener raised. It is raised again after the solve, where no search can catch it."""
         self.standing: Callable[[], tuple[Number | None, Number | None]] = lambda: (None, None)
         """The best value and the bound so far, which the running method supplies."""
         self.reserve: Callable[[], float] = lambda: 0.0
@@ -88,6 +95,23 @@ class Context:
     def check(self) -> None:
         if not self.remaining():
             raise Stopped
+
+    def spend(self) -> None:
+        """Count one slice of work, or raise Stopped if none is left."""
+        if self.slices_left < 1:
+            self.stop_reason, self.cut_short = "stopped at the work limit", True
+            raise Stopped
+        self.slices_left -= 1
+        self.statistics.running().slices += 1
+
+    @contextmanager
+    def running(self, search: str) -> Iterator[None]:
+        """Credit the block's time and findings to that search."""
+        account, started = self.statistics.start(search), time.perf_counter()
+        try:
+            yield
+        finally:
+            account.seconds += time.perf_counter() - started
 
     def check_overdue(self) -> None:
         """`check` for the steps up to the first solution, which is worth a part of the second after the limit."""
@@ -135,4 +159,15 @@ def finished(steps: Steps[T]) -> T:
             next(steps)
         except StopIteration as end:
             return end.value  # type: ignore[no-any-return]
-        checkpoint()
+        if _thread.contexts:
+            _thread.contexts[-1].check()
+            _thread.contexts[-1].spend()
+
+
+def pause(slices: int) -> Steps[None]:
+    """Leave so many turns to the other searches. They do not count as work."""
+    for _ in range(slices):
+        for context in _thread.contexts[-1:]:
+            context.slices_left += 1
+            context.statistics.running().slices -= 1
+        yield None

@@ -12,10 +12,18 @@ from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import LEAST_LIMIT, OverLimit
 
 
-def run_together(searches: Sequence[Steps[None]], going: Callable[[], bool], context: Context) -> None:
+class Runner:
+    """A search that gets `share` slices a round, from `delay` rounds after the search named `after` has ended."""
+
+    def __init__(self, name: str, steps: Steps[None], share: float = 1, delay: int = 0, after: str = "") -> None:
+        self.name, self.steps, self.share, self.after = name, steps, share, after
+        self.credit = -delay * share
+
+
+def run_together(searches: Sequence[Runner], going: Callable[[], bool], context: Context) -> None:
     """Run until all have ended, `going` turns false or the context stops. No thread outlives the call.
 
-    With fewer threads than searches, the first ones get a thread each and the rest share the last.
+    The first searches get a thread each, with those that come `after` them, and the rest share the last thread.
     Raises MemoryError if the system has no more, and a lower limit may help.
     """
     running = list(searches)
@@ -26,15 +34,15 @@ def run_together(searches: Sequence[Steps[None]], going: Callable[[], bool], con
     finally:
         for search in searches:
             with suppress(ValueError):  # A second Ctrl-C did not wait for its thread.
-                search.close()
+                search.steps.close()
 
 
-def _in_threads(running: list[Steps[None]], going: Callable[[], bool], context: Context) -> None:
+def _in_threads(running: list[Runner], going: Callable[[], bool], context: Context) -> None:
     from threading import Event, Thread
 
     errors: list[BaseException] = []
 
-    def work(share: list[Steps[None]], done: Event) -> None:
+    def work(share: list[Runner], done: Event) -> None:
         try:
             _take_turns(share, going, context, -1)
         except BaseException as error:
@@ -46,15 +54,20 @@ def _in_threads(running: list[Steps[None]], going: Callable[[], bool], context: 
     # Waiting is by events: a `join` that Ctrl-C interrupts takes the thread for ended.
     threads: list[tuple[Thread, Event]] = []
     try:
-        while len(threads) + 1 < context.threads and len(running) > 1:
+        while len(threads) + 1 < context.threads:
+            lane = [
+                search for search in running if (search.after or search.name) == (running[0].after or running[0].name)
+            ]
+            if len(lane) == len(running):
+                break
             done = Event()
-            threads.append((Thread(target=copy_context().run, args=(work, running[:1], done), name="hmsched"), done))
+            threads.append((Thread(target=copy_context().run, args=(work, lane, done), name="hmsched"), done))
             try:
                 threads[-1][0].start()
             except RuntimeError:  # The system has no more threads.
                 del threads[-1]
                 break
-            del running[0]
+            running = [search for search in running if search not in lane]
         _take_turns(running, going, context, -1)
         for _, done in threads:
             while going() and not done.wait(0.05):
@@ -73,24 +86,37 @@ def _in_threads(running: list[Steps[None]], going: Callable[[], bool], context: 
         errors.clear()  # Else their tracebacks keep the tables alive.
 
 
-def _take_turns(running: list[Steps[None]], going: Callable[[], bool], context: Context, rounds: int) -> None:
+def _take_turns(running: list[Runner], going: Callable[[], bool], context: Context, rounds: int) -> None:
     with context:
         while running and rounds:
             rounds -= 1
             for search in running.copy():
-                if not (going() and context.remaining()):
-                    return
-                try:
-                    next(search)
-                    continue
-                except (StopIteration, Stopped, OverLimit):
-                    pass
-                except MemoryError:
-                    if context.memory.limit > LEAST_LIMIT:
-                        raise
-                    context.memory.reached = True
-                except ImportError as error:
-                    if "failed to map segment" not in str(error):  # which says that a library found no room
-                        raise
-                    context.memory.reached = True
-                running.remove(search)
+                if not (search.after and any(other.name == search.after for other in running)):
+                    search.credit += search.share
+                while search.credit >= 1:
+                    if not (going() and context.remaining()):
+                        return
+                    search.credit -= 1
+                    if not _step(search, context):
+                        running.remove(search)
+                        break
+
+
+def _step(search: Runner, context: Context) -> bool:
+    """One slice. False if the search has ended."""
+    try:
+        with context.running(search.name):
+            context.spend()
+            next(search.steps)
+        return True
+    except (StopIteration, Stopped, OverLimit):
+        pass
+    except MemoryError:
+        if context.memory.limit > LEAST_LIMIT:
+            raise
+        context.memory.reached = True
+    except ImportError as error:
+        if "failed to map segment" not in str(error):  # which says that a library found no room
+            raise
+        context.memory.reached = True
+    return False

@@ -6,16 +6,18 @@ from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 from hmsched.engine import combinatorial
+from hmsched.engine.bounds import refute_quickly
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM
 from hmsched.engine.runtime.steps import at_once, limited
 from hmsched.model import AnyProblem, Number, Problem, Result
-from hmsched.objectives.certifying import certificate_of
+from hmsched.objectives.certifying import Prover
+from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.presolve import Instance
 from hmsched.objectives.registry import result_of
-from hmsched.objectives.threshold import Objective, SearchState, raise_bound
+from hmsched.objectives.thresholds import raise_bound
 from hmsched.objectives.times import Envy, Makespan, Maximin
 from hmsched.paper.additive.scheme import Scheme
 from hmsched.paper.additive.slots import TooLarge
@@ -65,7 +67,7 @@ class _Search:
     def __init__(self, problem: Problem, gap: Number, epsilon: Number, context: Context) -> None:
         instance = Instance(problem, context)
         self.objective = problem.objective
-        self.state = SearchState(_OBJECTIVES[problem.objective](instance), gap)
+        self.state = SearchState(_OBJECTIVES[problem.objective](instance), gap, context)
         self.unit, self.sizes, self.demand = instance.steps[0], instance.weights[0], instance.demand
         self.machines = problem.machine_types[0].count or 0
         self.largest = max(self.sizes, default=0)
@@ -85,13 +87,14 @@ class _Search:
         state = self.state
         state.offer(self.scheme.greedy_plan(context))
         stages = (
-            raise_bound(state, lambda program: at_once(combinatorial.refute_quickly(program))),
+            raise_bound(state, lambda program: at_once(refute_quickly(program))),
             self._swap_greedy_plan(),
             self._resplit(context),
         )
         for stage in stages:
             while self.open and next(stage, self) is not self:
                 context.check()
+                context.spend()
 
     def _swap_greedy_plan(self) -> Steps[None]:
         state = self.state
@@ -144,9 +147,8 @@ def solve(problem: Problem, context: Context, gap: Number, epsilon: Number, earl
     except Stopped:
         return Result("unknown", method="approx", message=context.stop_reason)
     state, stopped_early = search.state, False
-    context.standing, context.reserve = state.standing, state.reserve
     try:
-        with context:
+        with context, context.running("approx"):
             if early_stop:
                 search.try_cheaply(context)
                 stopped_early = not search.open
@@ -161,4 +163,6 @@ def solve(problem: Problem, context: Context, gap: Number, epsilon: Number, earl
         message = f"the error is not proven within epsilon: {reason}"
     details: dict[str, Any] = {"stopped_early": stopped_early, **search.scheme.details()}
     details["swaps"] = search.early_swaps + search.scheme.swaps
-    return result_of(problem, state, "approx", message, details, certificate_of(state, context, search=False))
+    return result_of(
+        problem, state, "approx", message, details, state.objective.certificate(state, Prover(context, thorough=False))
+    )

@@ -12,9 +12,9 @@ from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM, OverLimit
 from hmsched.engine.runtime.steps import quietly
 from hmsched.model import AnyProblem, Number, Result
-from hmsched.objectives.certifying import certificate_of
+from hmsched.objectives.certifying import Prover
+from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.registry import objective_of, result_of
-from hmsched.objectives.threshold import Objective, SearchState
 from hmsched.objectives.weighted_bins import WeightedBins
 from hmsched.paper.polytopes.form import BeyondReach, Form, FormSolver, form_of, form_of_line, plan_of
 
@@ -63,8 +63,7 @@ def optimise(
         return Result("unknown", method=name, message=context.stop_reason)
     except MemoryError:
         return Result("unknown", method=name, message=NO_ROOM)
-    state = SearchState(objective, gap)
-    context.standing, context.reserve = state.standing, state.reserve
+    state = SearchState(objective, gap, context)
     message = "a threshold stayed undecided: no solution with few free points, and no proof that there is none"
 
     def in_form(program: Program) -> Steps[Answer]:
@@ -77,13 +76,18 @@ def optimise(
         return plan_of(program, answer) if isinstance(answer, dict) else answer
 
     try:
-        context.finish(_search(state, in_form if reduction is None else lambda program: reduction(program, in_form)))
+        with context.running(name):
+            context.finish(
+                _search(state, lambda program: reduction(program, in_form) if reduction else in_form(program))
+            )
     except Stopped:
         message = context.stop_reason
     except MemoryError:
         message = NO_ROOM
     message = message if state.open else "stopped within the gap"
-    return result_of(problem, state, name, message, details, certificate_of(state, context, search=False))
+    return result_of(
+        problem, state, name, message, details, state.objective.certificate(state, Prover(context, thorough=False))
+    )
 
 
 def _search(state: SearchState, decide: Decider) -> Steps[None]:

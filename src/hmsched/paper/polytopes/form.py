@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from hmsched.engine.blocks.block_rules import BlockRules
 from hmsched.engine.core.answers import Refuted, Steps
 from hmsched.engine.core.program import MachineType, Plan, Program, dot, merged
 from hmsched.engine.exact.polytope import Polytope, polytope_of
@@ -94,8 +95,8 @@ def _range(block: Block) -> range:
 
 
 def _block_of(program: Program, machine: MachineType) -> Block:
-    if region := machine.rules.region:
-        return Block(region.block, machine.count, region.forms, [-origin for origin in region.origin])
+    if isinstance(rules := machine.rules, BlockRules):
+        return Block(rules.block, machine.count, rules.forms, [-origin for origin in rules.origin])
     polytope, jobs = polytope_of(machine.rules, program.demand), len(program.demand)
     checkpoint()
     linking = [[int(job == j) for j in range(len(polytope.lower))] for job in range(jobs)]
@@ -105,8 +106,8 @@ def _block_of(program: Program, machine: MachineType) -> Block:
 def form_of_line(program: Program, weights: Sequence[int], positions: int) -> Form:
     """Bins in a line, whose positions times the weights in them add up to at most the budget.
 
-    A block for each position and machine type. After the jobs' rows come one for each position, one for each machine type's stock,
-    and the cost.
+    A block for each position and machine type. After the jobs' rows come one for each position, one for each type's
+    stock, and the cost.
     """
     types = [_block_of(program, machine) for machine in program.machine_types]
     blocks = []
@@ -122,9 +123,12 @@ def form_of_line(program: Program, weights: Sequence[int], positions: int) -> Fo
 
 def plan_of(program: Program, points: Points) -> Plan:
     """The plan behind the points of `form_of(program)` or `form_of_line(program, ...)`."""
-    region, jobs = program.region, len(program.demand)
+    rules, jobs = program.machine_types[0].rules, len(program.demand)
     plans = []
     for (block, point), copies in points.items():
-        placed = region.configuration(point) if region else tuple((j, n) for j, n in enumerate(point[:jobs]) if n)
+        if isinstance(rules, BlockRules):
+            placed = rules.configuration(point)
+        else:
+            placed = tuple((job, count) for job, count in enumerate(point[:jobs]) if count)
         plans.append({(block % len(program.machine_types), placed): copies})
     return merged(plans)

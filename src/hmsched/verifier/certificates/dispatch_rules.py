@@ -10,7 +10,7 @@ from hmsched.verifier.certificates.counting import check_function, check_totals
 from hmsched.verifier.certificates.decision import Decision
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers
 from hmsched.verifier.certificates.price_rule import check_prices
-from hmsched.verifier.certificates.residues import check_pieces
+from hmsched.verifier.certificates.residue_rules import check_pieces
 
 T = TypeVar("T")
 

@@ -1,4 +1,4 @@
-"""An objective as a family of programs, one for each threshold, and the searches over that threshold."""
+"""An objective as a family of programs, one for each threshold, and what a solve knows of its optimum so far."""
 
 from __future__ import annotations
 
@@ -16,12 +16,16 @@ from hmsched.engine.runtime.context import Context
 from hmsched.model import Number
 
 if TYPE_CHECKING:
-    from hmsched.objectives.certificates import Certificate, Prover
+    from hmsched.engine.deciders import LinearDecider
+    from hmsched.objectives.certificates import Certificate
+    from hmsched.objectives.certifying import Prover
 
 
 class Objective(ABC):
     """An integer value to minimise. Every plan that keeps the problem's rules has one in [floor, ceiling]."""
 
+    family = "machines"
+    """Which searches apply: those for jobs on `machines`, for `blocks` of an n-fold program, or for `weighted-bins`."""
     floor: int
     ceiling: int
     ends: Sequence[SearchState] = ()
@@ -55,17 +59,14 @@ class Objective(ABC):
         """Quick tries, which need not be valid."""
         yield {}
 
-    def open_with(self, state: SearchState, context: Context) -> None:
-        """Put on the state what is known at once."""
-        for plan in self.first_plans(context):
-            state.offer(plan)
+    def linear_decider(self, context: Context, hint: Callable[[], Plan | None]) -> LinearDecider:
+        """The configuration LP of this objective's programs."""
+        from hmsched.engine.deciders import LinearDecider
 
-    def own_searches(self, state: SearchState, context: Context) -> Sequence[Steps[None]]:
-        """Searches that work on the state directly, for an objective that thresholds suit badly."""
-        return ()
+        return LinearDecider(context, hint)
 
     def round_up(self, target: int) -> int:
-        """A value from `target` on, up to which no plan's value lies."""
+        """The least value from `target` on that a plan could have."""
         return target
 
     def attempt(self, target: int, decide: Decider) -> Steps[Answer]:
@@ -80,16 +81,26 @@ class Objective(ABC):
 class SearchState:
     """What is known so far: no plan is below `lower`, and `plan` has the value `upper`. Threads may share it."""
 
-    def __init__(self, objective: Objective, gap: Number = 0) -> None:
+    def __init__(self, objective: Objective, gap: Number = 0, context: Context | None = None) -> None:
+        """With a context, this is the state that its progress reports and its log follow."""
         self.objective = objective
         self.lower = objective.round_up(objective.floor)
         self.upper = objective.ceiling + 1
         self.plan: Plan | None = None
         self.proof: Proof = Totals()
-        """Of the bound. The floor rests on totals."""
+        """Of the bound, which at first is the average load."""
         self._checking_seconds = 0.0
         self._gap = gap
         self._lock = allocate_lock()
+        self._context = context
+        if context is not None:
+            context.standing, context.reserve = self.standing, self.reserve
+            self._tell("bound", self.lower)
+
+    def _tell(self, what: str, value: int) -> None:
+        if self._context is not None:
+            number = self.objective.reported(value) if value <= self.objective.ceiling else None
+            self._context.statistics.improved(what, number, self._context.elapsed())
 
     @property
     def open(self) -> bool:
@@ -118,6 +129,7 @@ class SearchState:
                 if value < self.upper:
                     self.plan, self.upper = plan, value
                     self._checking_seconds = thread_time() - started
+                    self._tell("value", value)
 
     def reserve(self) -> float:
         """About how long the plan takes to become a verified, written result, beyond what the limit allows for."""
@@ -127,6 +139,7 @@ class SearchState:
         with self._lock:
             if target >= self.lower:
                 self.lower, self.proof = self.objective.round_up(target + 1), proof
+                self._tell("bound", min(self.lower, self.upper))
 
     def follow(self, target: int, steps: Steps[Answer]) -> Steps[bool]:
         """Run a search for the target and note what it finds. True once the target is settled, by anyone."""
@@ -141,64 +154,3 @@ class SearchState:
                 break
             yield None
         return not self.lower <= target < self.upper
-
-
-def climb(state: SearchState, decide: Decider, extend: Decider | None = None) -> Steps[None]:
-    """Raise the bound as far as the decider can: in growing steps, as it is mostly near, and then by bisection.
-
-    `extend` is a cheaper decider that is taken as far as it goes after each refutation.
-    """
-    top, step = state.upper, 0
-    landings = 0
-    while state.open and state.lower < (top := min(top, state.upper)):
-        target = state.lower if landings else min(state.lower + step, (state.lower + top - 1) // 2)
-        start = state.lower
-        yield from state.follow(target, state.objective.attempt(target, decide))
-        if target >= state.lower:
-            top, landings = target, 0
-        else:
-            if extend is not None:
-                yield from climb(state, extend)
-            # A refutation that reaches past its target has often reached as far as any can.
-            landings = (landings + 1) % 4 if state.lower > target + 1 else 0
-            step = max(step, 4 * (state.lower - start) - 3)
-        yield None
-
-
-def raise_bound(state: SearchState, decide: Decider, extend: Decider | None = None) -> Steps[None]:
-    """Climb with a decider that refutes but does not find, on the objective's ends if it has any."""
-    ends = state.objective.ends
-    for end in ends or [state]:
-        yield from climb(end, decide, extend)
-    if ends:
-        hopeless = any(end.lower > end.objective.ceiling for end in ends)
-        state.refute(state.objective.ceiling if hopeless else sum(end.lower for end in ends) - 1, None)
-
-
-def from_both_sides(state: SearchState, search: Callable[[int], Steps[Answer]], turns: tuple[int, int]) -> Steps[None]:
-    """Search at the bound, where the optimum mostly is, and just below the best value, in turns of so many slices."""
-    running: dict[int, Steps[bool]] = {}
-    steps = [0, 0]
-    targets = [state.lower, state.upper - 1]
-    while state.open:
-        for side, slices in enumerate(turns):
-            lower, upper = state.lower, state.upper
-            if not lower <= targets[side] < upper:
-                # A side that keeps winning takes longer strides, up to half of the gap.
-                won = targets[side] >= upper if side else targets[side] < lower
-                steps[side] = min(2 * steps[side] + 1, (upper - lower) // 2) if won else 0
-                targets[side] = upper - 1 - steps[side] // 2 if side else lower + steps[side] // 2
-            target = targets[side]
-            running = {t: search for t, search in running.items() if t in targets}
-            if target not in running:
-                running[target] = state.follow(target, search(target))
-            try:
-                for _ in range(slices):
-                    yield next(running[target])
-            except StopIteration as end:
-                if not end.value:
-                    return
-                del running[target]
-                yield None
-            if not state.open:
-                return

@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import heapq
 import random
+from collections.abc import Callable
 from typing import NamedTuple
 
-from hmsched.engine import combinatorial
 from hmsched.engine.colgen.aggregates import Aggregate
 from hmsched.engine.colgen.branching import Choice, Chooser, Fix, Limit, Node
 from hmsched.engine.colgen.column_generation import Relaxation
 from hmsched.engine.colgen.master import Branching, Column
-from hmsched.engine.core.answers import Answer, Refuted, Steps
+from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Plan, Program, merged
 from hmsched.engine.parameters import parameters
-from hmsched.engine.runtime.context import Context, claim
-from hmsched.engine.runtime.steps import first_answer, limited, quietly
+from hmsched.engine.runtime.context import claim
+from hmsched.engine.runtime.steps import limited
 
 BRANCH_BYTES = 600
 
@@ -25,15 +25,20 @@ class Branch(NamedTuple):
     step: Fix | Limit
 
 
-def branch_and_price(program: Program, relaxation: Relaxation, context: Context, seed: int = 0) -> Steps[Answer]:
-    return _Tree(program, relaxation, context, seed).search()
+class Tree:
+    """`refute` and `without_lp` are cheaper ways to settle what is left at a node."""
 
-
-class _Tree:
-    def __init__(self, program: Program, relaxation: Relaxation, context: Context, seed: int) -> None:
+    def __init__(
+        self,
+        program: Program,
+        relaxation: Relaxation,
+        refute: Callable[[Program], Refuted | None],
+        without_lp: Decider,
+        seed: int = 0,
+    ) -> None:
         self._program = program
         self._relaxation = relaxation
-        self._context = context
+        self._refute, self._without_lp = refute, without_lp
         self._random = random.Random(seed)
         self._chooser = Chooser(program, self._random)
         self._cuts: list[Aggregate] = []
@@ -113,7 +118,7 @@ class _Tree:
         rest = self._program.after(fixed)
         if rest.accepts({}):
             return fixed
-        if rest.budget < 0 or combinatorial.refute_quickly(rest):
+        if rest.budget < 0 or self._refute(rest):
             return None
         limits = {cut: sum(rest.demand[job] for job in cut.jobs) // 2 for cut in self._cuts} | limits
         branching = Branching(caps, limits)
@@ -122,9 +127,7 @@ class _Tree:
             return None
         if (machines := sum(shares.values())) <= self._few_machines:
             # These ignore the branching: their plans are good anyway, and a refutation covers the node all the more.
-            exact = combinatorial.complete(rest, self._context)
-            searches = [exact, combinatorial.local_search(rest, None, self._context)]
-            answer = yield from quietly(limited(first_answer(*searches), 6))
+            answer = yield from limited(self._without_lp(rest), 6)
             self._few_machines = (
                 min(self._few_machines + 1, parameters().node_search_machines) if answer else 0.9 * machines
             )

@@ -1,0 +1,113 @@
+"""Switch off each search and each speed trick in turn, and show what that costs.
+
+    python benchmarks/ablation.py                       every generated family
+    python benchmarks/ablation.py cases.jsonl.gz:4 --only lp-dive cuts
+
+The sources are those of compare.py. Each solve is a forked process with one thread, which loads its own libraries and
+is measured in processor time. A switch is tried on the cases in which the search that it belongs to ran. Needs POSIX.
+"""
+
+import argparse
+import json
+import math
+import os
+import signal
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from compare import cases_of
+from families import FAMILIES
+
+import hmsched
+from hmsched.engine.parameters import tuned
+from hmsched.methods.searches import SEARCHES
+
+NEVER = 10**400
+TREE = "branch-and-price"
+TRICKS: dict[str, tuple[str, dict[str, Any]]] = {  # the search that it belongs to, and the parameters that turn it off
+    "pigeonholes": ("counting-bounds", {"pigeonhole_jobs": 0}),
+    "balancing-kernel": ("residues", {"long_machine_jobs": NEVER}),
+    "compact-program": ("bin-completion", {"compact_variables": 0}),
+    "smoothing": ("lp-bound", {"smoothing": (0.0,)}),
+    "small-exact-lp": ("lp-bound", {"exact_lp_rows": 0}),
+    "one-lp-for-budgets": ("lp-bound", {"wide_budget_gap": NEVER}),
+    "large-lp-delay": ("lp-bound", {"large_lp_delay": 0}),
+    "pricing-by-ip": ("lp-bound", {"pricing_ip_types": 0}),
+    "basis-inverse": ("lp-bound", {"inverse_rows": 0}),
+    "round-down": (TREE, {"rounding_copies": NEVER}),
+    "columns-in-gap": (TREE, {"gap_columns": 0}),
+    "group-relaxation": (TREE, {"group_edges": 0}),
+    "priced-completion": (TREE, {"priced_completion_slices": 0}),
+    "cuts": (TREE, {"root_cut_rounds": 0, "dive_cut_rounds": 0}),
+    "pair-branching": (TREE, {"pair_branching_jobs": 0}),
+    "node-searches": (TREE, {"node_search_machines": -(10**6)}),
+    "long-dive-steps": (TREE, {"dive_machines_a_step": 10**9}),
+    "diagram": ("block-ranges", {"diagram_arcs": 0}),
+    "free-blocks": ("block-ranges", {"free_blocks": ()}),
+    "unpriced-positions": ("position-branching", {"unpriced_states": 0}),
+}
+
+
+class Outcome(NamedTuple):
+    proven: bool
+    seconds: float
+    searches: list[str]
+
+
+def measured(problem: Any, limit: float, without: list[str], changes: dict[str, Any]) -> Outcome:
+    reader, writer = os.pipe()
+    if not (child := os.fork()):
+        try:
+            signal.setitimer(signal.ITIMER_PROF, limit)
+            with tuned(**changes):
+                result = hmsched.solve(problem, time_limit=None, threads=1, without=[*without, "certificate"])
+            proven = result.status in ("optimal", "infeasible")
+            os.write(writer, json.dumps([proven, list(result.details["searches"])]).encode())
+        finally:
+            os._exit(0)
+    os.close(writer)
+    with open(reader) as pipe:
+        proven, searches = json.loads(pipe.read() or "[false, []]")
+    usage = os.wait4(child, 0)[2]
+    return Outcome(proven, usage.ru_utime + usage.ru_stime if proven else limit, searches)
+
+
+def mean(outcomes: list[Outcome]) -> float:
+    """Geometric, and shifted by 10 ms."""
+    return math.exp(sum(math.log(outcome.seconds + 0.01) for outcome in outcomes) / len(outcomes)) - 0.01
+
+
+def main() -> None:
+    switches = {search.name: (search.name, [search.name], {}) for search in SEARCHES}
+    switches |= {name: (search, [], changes) for name, (search, changes) in TRICKS.items()}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("sources", nargs="*", default=list(FAMILIES))
+    parser.add_argument("--only", nargs="+", choices=switches, default=list(switches), metavar="SWITCH")
+    parser.add_argument("--time-limit", type=float, default=3)
+    parser.add_argument("--most", type=int, default=40, help="cases for each switch, spread over those that it touches")
+    options = parser.parse_args()
+    solved = []
+    with tempfile.TemporaryDirectory() as folder:
+        for case in (case for source in options.sources for case in cases_of(source, 3)[1]):
+            (path := Path(folder, "problem.json")).write_text(json.dumps(case["problem"]))
+            problem = hmsched.read(path)
+            if (outcome := measured(problem, options.time_limit / 2, [], {})).proven:
+                solved.append((case["name"], problem, outcome))
+    print("| Switched off | Cases | Lost | Mean time | Worst case |\n|---|--:|--:|--:|---|")
+    for name in options.only:
+        search, without, changes = switches[name]
+        touched = [case for case in solved if search in case[2].searches]
+        if not (touched := touched[:: -(-len(touched) // options.most) or 1]):
+            print(f"| `{name}` | 0 | | | |")
+            continue
+        before = [outcome for _, _, outcome in touched]
+        after = [measured(problem, options.time_limit, without, changes) for _, problem, _ in touched]
+        factors = [(new.seconds + 0.01) / (old.seconds + 0.01) for old, new in zip(before, after, strict=True)]
+        factor, worst = max(zip(factors, (case[0] for case in touched), strict=True))
+        lost, ratio = sum(not outcome.proven for outcome in after), mean(after) / mean(before)
+        print(f"| `{name}` | {len(touched)} | {lost} | {ratio:.2f} | {factor:.1f} on {worst} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

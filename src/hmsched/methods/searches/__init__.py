@@ -1,0 +1,104 @@
+"""The table of the searches that `auto` runs. A new search is a module in this folder and a row here.
+
+The module has the search's name, with `_` for `-`, and one function: `run(shared)`, a generator that yields after each
+millisecond or so of work. It hands plans to `shared.state.offer` and bounds to `shared.state.refute`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from enum import Enum
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+from hmsched.engine.core.answers import Steps
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context
+from hmsched.objectives.objective import Objective, SearchState
+from hmsched.objectives.times import Makespan
+
+if TYPE_CHECKING:
+    from hmsched.engine.deciders import LinearDecider
+
+
+class Shared:
+    """What the searches of one solve have in common."""
+
+    def __init__(self, state: SearchState, context: Context) -> None:
+        self.state, self.context = state, context
+
+    def new_lp(self) -> LinearDecider:
+        state = self.state
+        return state.objective.linear_decider(self.context, lambda: state.plan)
+
+    @cached_property
+    def lp(self) -> LinearDecider:
+        """For `lp-bound` and one search `after` it, which so inherits its columns."""
+        return self.new_lp()
+
+
+class Stage(Enum):
+    """A stage starts when all searches of the one before have ended. Within a stage they take turns."""
+
+    FIRST_PLAN = 1
+    QUICK_BOUND = 2
+    ONE_TRY = 3
+    MAIN = 4
+
+
+class Search(NamedTuple):
+    name: str
+    summary: str
+    stage: Stage
+    families: tuple[str, ...] = ("machines",)
+    """Those of the objectives that it serves."""
+    applies: Callable[[Objective], bool] = lambda objective: True
+    share: float = 1
+    """Its slices in each round."""
+    delay: int = 0
+    """Rounds before its first slice."""
+    after: str = ""
+    """A search of the same stage that must have ended first, and whose thread it takes over."""
+
+    def steps(self, shared: Shared) -> Steps[None]:
+        """The module is loaded at the first slice, so a solve pays only for the searches that it reaches."""
+        yield from import_module(f"{__name__}.{self.name.replace('-', '_')}").run(shared)
+
+
+def _short_list(objective: Objective) -> bool:
+    if not isinstance(objective, Makespan) or sum(objective.instance.demand) > parameters().short_list_jobs:
+        return False
+    return objective.program(objective.ceiling).one_capacity
+
+
+def _many_jobs(objective: Objective) -> bool:
+    return sum(objective.program(objective.ceiling).demand) > parameters().repetition_jobs
+
+
+_ALL = ("machines", "blocks", "weighted-bins")
+_WITH_LP = ("machines", "blocks")
+_BLOCKS = ("blocks",)
+_WEIGHTED = ("weighted-bins",)
+
+SEARCHES = [
+    Search("short-list", "the least makespan of a few jobs, in one call", Stage.FIRST_PLAN, applies=_short_list),
+    Search("greedy-plan", "best fit decreasing, or longest first", Stage.FIRST_PLAN, _ALL),
+    Search("counting-bounds", "bounds from totals and dual feasible functions", Stage.QUICK_BOUND),
+    Search("repeated-sample", "packs a sample of the jobs and repeats it", Stage.ONE_TRY, applies=_many_jobs),
+    # Loading the LP's solver costs more than most solves, hence the delay. The first row of a stage gets a thread.
+    Search("lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16),
+    Search("branch-and-price", "rounds the LP and branches, at the bound", Stage.MAIN, _WITH_LP, after="lp-bound"),
+    Search(
+        "lp-dive", "dives for plans above the bound", Stage.MAIN, _WITH_LP, share=1 / 3, delay=200, after="lp-bound"
+    ),
+    Search("local-search", "moves and swaps jobs between machines", Stage.MAIN),
+    Search("bin-completion", "fills one machine after the other, exhaustively", Stage.MAIN),
+    Search("residues", "long machines, modulo the gcd of their plentiful sizes", Stage.MAIN),
+    Search("block-ranges", "bounds from the range of each linking row", Stage.QUICK_BOUND, _BLOCKS),
+    Search("block-ip", "integer programs over whole blocks", Stage.MAIN, _BLOCKS),
+    Search("densest-first", "fills the bins in order of weight for size", Stage.QUICK_BOUND, _WEIGHTED),
+    Search("any-packing", "looks for any packing, if there is none yet", Stage.ONE_TRY, _WEIGHTED),
+    Search("position-branching", "branch and price over the bins' positions", Stage.MAIN, _WEIGHTED),
+    Search("position-types", "a machine type for each position", Stage.MAIN, _WEIGHTED, after="position-branching"),
+]
