@@ -10,7 +10,6 @@ from random_problems import random_nfold, random_pq
 
 import hmsched
 from hmsched import InputError, Job, NFoldProblem, PQProblem, Problem
-from hmsched.engine import deciders
 from hmsched.engine.blocks.block_programs import decide_blocks
 from hmsched.engine.blocks.block_rules import BlockRules
 from hmsched.engine.exact.polytope import Polytope
@@ -88,7 +87,7 @@ def test_each_way_decides_at_the_optimum(draw, arcs, way, tune):
         for target in {*reachable[:1], *[t for t in targets if t not in reachable][-1:]}:
             program = objective.program(target)
             if min(program.demand) >= 0:
-                by_lp = deciders.objective.linear_decider(context, lambda: None).decide(program)
+                by_lp = objective.linear_decider(context, lambda: None).decide(program)
                 answer = context.finish(by_lp if way == "lp" else decide_blocks(program))
                 assert answer is not None
                 assert (isinstance(answer, dict) and program.accepts(answer)) == (target in reachable), problem
