@@ -163,18 +163,12 @@ def _text(cell: Any, result: Any) -> str:
         from openpyxl.utils.datetime import to_excel
 
         # A duration of a day or more is stored like a date: as the days since the workbook's epoch, 1900 or 1904.
+        # openpyxl knows formats such as `[h]:mm`. In others, it is a date in the first year that hides the year.
         days = to_excel(value, result.parent.parent.epoch)
-        if _shows_duration(result.number_format, days):
+        code = "".join(other for _, _, other in _FORMAT_PART.findall(result.number_format))
+        if days < 367 and "y" not in code.lower():
             value = datetime.timedelta(milliseconds=round(days * 86_400_000))
     return str(value).strip()
-
-
-def _shows_duration(number_format: str, days: float) -> bool:
-    """Elapsed time, as in `[h]:mm`, is one at any length. Other formats are if they hide the year, for the first."""
-    if re.search(r"\[(h+|m+|s+)]", number_format, re.IGNORECASE):
-        return True
-    code = "".join(other for _, _, other in _FORMAT_PART.findall(number_format))
-    return days < 367 and "y" not in code.lower()
 
 
 @lru_cache(256)
