@@ -1,0 +1,80 @@
+"""What a shop asks for: pieces, stock and the saw's allowances, with every length in one unit."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+from hmsched.model import InputError, Number
+
+
+class Piece(NamedTuple):
+    """One line of a cut list."""
+
+    length: Number
+    count: int  # type: ignore[assignment]
+    name: str = ""
+    material: str = ""
+    """In one spelling for all its pieces and its stock. Empty if the list names none."""
+    extras: tuple[str, ...] = ()
+    """The line's cells in the list's other columns, such as angles and order numbers."""
+    typed: str = ""
+    """The length as the list has it, such as `35 13/16"`."""
+
+
+class Stock(NamedTuple):
+    """Bars of one length."""
+
+    length: Number
+    count: int | None = None  # type: ignore[assignment]
+    """None for as many as are needed."""
+    price: Number | None = None
+    """0 for an offcut. None where the shop gives no prices, and then no other stock has one above 0."""
+    material: str = ""
+    """Empty for stock that takes any material."""
+    name: str = ""
+
+
+class Column(NamedTuple):
+    """How one column of the list was understood."""
+
+    heading: str
+    role: str
+    """length, feet, inches, count, name, material, or other for one that is only carried along."""
+
+
+class Order(NamedTuple):
+    pieces: tuple[Piece, ...]
+    stock: tuple[Stock, ...]
+    kerf: Number = 0
+    trim: Number = 0
+    keep: Number | None = None
+    """The shortest leftover that counts as an offcut. None: all leftovers are waste."""
+    unit: str | None = None
+    title: str = ""
+    """The list's file name."""
+    columns: tuple[Column, ...] = ()
+    extra_headings: tuple[str, ...] = ()
+    """Those of each piece's `extras`."""
+    notes: tuple[str, ...] = ()
+    """What else was inferred or left out."""
+
+
+class Choice(NamedTuple):
+    """One answer to a question."""
+
+    meaning: str
+    flags: str
+    """As typed on the command line."""
+    keywords: dict[str, Any]
+    """The same for `cut`. A list adds to the earlier value of its keyword, and anything else replaces it."""
+
+
+class Question(InputError):
+    """The input can be read in ways that give different plans. Each choice settles it."""
+
+    def __init__(self, question: str, choices: tuple[Choice, ...] = ()) -> None:
+        super().__init__(question, choices)
+        self.question, self.choices = question, choices
+
+    def __str__(self) -> str:
+        return " ".join([self.question, "; ".join(f"{c.meaning}: add {c.flags}" for c in self.choices)])

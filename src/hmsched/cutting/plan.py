@@ -1,0 +1,159 @@
+"""A result as a shop reads it: material by material, with equal layouts in one row. Every report is drawn from this."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from hmsched.cutting.order import Order, Piece, Stock
+from hmsched.model import Group, Number, Result
+
+Pieces = tuple[tuple[Piece, int], ...]
+"""Lines of the list, each with a number of pieces."""
+
+
+class Bars(NamedTuple):
+    """`count` bars that each give the same pieces, in cutting order: the longest first."""
+
+    count: int  # type: ignore[assignment]
+    pieces: Pieces
+
+
+class Layout(NamedTuple):
+    """`count` bars of one stock that are cut into the same lengths, whatever the pieces are called."""
+
+    stock: Stock
+    count: int  # type: ignore[assignment]
+    first_bar: int
+    """Bars are numbered from 1 through the whole plan."""
+    cuts: tuple[tuple[Number, int], ...]
+    """Each length and how often it is cut from a bar, the longest first."""
+    bars: tuple[Bars, ...]
+    """The same bars by the pieces that they give, in the order of their numbers."""
+    leftover: Number
+    """What remains of each bar after the trims and the last cut."""
+    is_offcut: bool
+
+
+class Totals(NamedTuple):
+    """The bars' length is that of the pieces, the offcuts and the waste, which includes kerf and trim."""
+
+    bars: int
+    pieces: int
+    layouts: int
+    stock_length: Number
+    piece_length: Number
+    offcut_length: Number
+    cost: Number | None
+    """None without prices."""
+
+    @property
+    def waste(self) -> Number:
+        return self.stock_length - self.piece_length - self.offcut_length
+
+    @property
+    def yield_share(self) -> Fraction:
+        """Of the length that is used up, so a kept offcut is no loss."""
+        return Fraction(self.piece_length) / (self.stock_length - self.offcut_length or 1)
+
+
+class MaterialPlan(NamedTuple):
+    material: str
+    layouts: tuple[Layout, ...]
+    fetch: tuple[tuple[Stock, int], ...]
+    """The bars to buy or take from the rack."""
+    missing: Pieces
+    """What the stock cannot supply."""
+    totals: Totals
+    preferences: Mapping[str, Mapping[str, Any]]
+    """For `remnant` and `patterns`, where applied: the `value` reached, and whether it is `proven` for these bars."""
+
+
+class CutPlan(Result):
+    """The Result of `cut`. `materials` and `totals` say the same in a shop's terms, and `order` what was understood.
+
+    The schedule's jobs are the order's pieces, and its machines the order's stock. Missing pieces are under `late`.
+    """
+
+    __slots__ = ("materials", "measure", "order", "totals")
+
+    order: Order
+    materials: tuple[MaterialPlan, ...]
+    totals: Totals
+    measure: str
+    """What `value` and `bound` count: bars, cost or length. Offcuts that are free count for nothing."""
+
+    def stock_left(self) -> list[Stock]:
+        """What is on the rack after the job: the stock that was not used, and the new offcuts."""
+        used: Counter[int] = Counter()
+        for group in self.schedule:
+            used[group.machine] += group.count
+        left = [s if s.count is None else s._replace(count=s.count - used[k]) for k, s in enumerate(self.order.stock)]
+        offcuts: Counter[Stock] = Counter()
+        for material in self.materials:
+            for layout in material.layouts:
+                if layout.is_offcut:
+                    offcuts[Stock(layout.leftover, None, 0, material.material, "offcut")] += layout.count
+        return [stock for stock in left if stock.count != 0] + [s._replace(count=n) for s, n in offcuts.items()]
+
+
+def cut_plan(order: Order, result: Result, measure: str, preferences: Mapping[str, Any]) -> CutPlan:
+    """`preferences` is by material."""
+    plan = CutPlan(**result._arguments())  # type: ignore[arg-type]
+    plan.problem, plan.order, plan.measure = result.problem, order, measure
+    groups: dict[str, list[Group]] = {piece.material: [] for piece in order.pieces if piece.count}
+    missing: dict[str, list[tuple[Piece, int]]] = {material: [] for material in groups}
+    for group in result.schedule:
+        groups[order.pieces[group.jobs[0].job].material].append(group)
+    for job, count in result.late:
+        missing[order.pieces[job].material].append((order.pieces[job], count))
+    materials, bars = [], 0
+    for material, its_groups in groups.items():
+        layouts = _layouts(order, its_groups, bars + 1)
+        fetch: Counter[Stock] = Counter()
+        for layout in layouts:
+            fetch[layout.stock] += layout.count
+        totals, reached = _totals(order, layouts), preferences.get(material, {})
+        materials.append(MaterialPlan(material, layouts, (*fetch.items(),), (*missing[material],), totals, reached))
+        bars += totals.bars
+    plan.materials = tuple(materials)
+    plan.totals = _totals(order, [layout for material in materials for layout in material.layouts])
+    return plan
+
+
+def _layouts(order: Order, groups: Iterable[Group], first_bar: int) -> tuple[Layout, ...]:
+    """By stock, and the most frequent first. Of two rare ones, that with the longer leftover comes last."""
+    alike: dict[tuple[int, tuple[tuple[Number, int], ...]], list[Bars]] = {}
+    for count, machine, jobs in groups:
+        pieces = sorted([(order.pieces[job], each) for job, each in jobs], key=lambda entry: -entry[0].length)
+        lengths: Counter[Number] = Counter()
+        for piece, each in pieces:
+            lengths[piece.length] += each
+        alike.setdefault((machine, (*lengths.items(),)), []).append(Bars(count, (*pieces,)))
+    rows = []
+    for (machine, cuts), bars in alike.items():
+        stock, count = order.stock[machine], sum(group.count for group in bars)
+        leftover = max(stock.length - 2 * order.trim - sum((length + order.kerf) * n for length, n in cuts), 0)
+        kept = order.keep is not None and leftover > 0 and leftover >= order.keep
+        rows.append(((machine, -count, leftover), Layout(stock, count, 0, cuts, (*bars,), leftover, kept)))
+    layouts = []
+    for _, layout in sorted(rows, key=lambda row: row[0]):
+        layouts.append(layout._replace(first_bar=first_bar))
+        first_bar += layout.count
+    return tuple(layouts)
+
+
+def _totals(order: Order, layouts: Iterable[Layout]) -> Totals:
+    layouts = list(layouts)
+    priced = any(stock.price for stock in order.stock)
+    return Totals(
+        sum(layout.count for layout in layouts),
+        sum(layout.count * n for layout in layouts for _, n in layout.cuts),
+        len(layouts),
+        sum(layout.count * layout.stock.length for layout in layouts),
+        sum(layout.count * n * length for layout in layouts for length, n in layout.cuts),
+        sum(layout.count * layout.leftover for layout in layouts if layout.is_offcut),
+        sum(layout.count * (layout.stock.price or 0) for layout in layouts) if priced else None,
+    )
