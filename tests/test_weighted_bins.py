@@ -69,7 +69,7 @@ def test_a_coarse_grid_still_bounds_the_optimum():
     for seed in range(15):
         objective, context = objective_of(weighted(*draw(seed))), Context()
         lp = position_lp.PositionLP(
-            Lagrangian(objective.line, context.memory.table_bytes), next(objective.first_plans(context)), 3, context
+            Lagrangian(objective.bins, context.memory.table_bytes), next(objective.first_plans(context)), 3, context
         )
         while context.finish(lp.improve()):
             pass
@@ -125,6 +125,6 @@ def test_a_cost_past_128_bits_with_a_small_rest(count, weight):
 @pytest.mark.parametrize("target", [2**108, 2**111, 10**400])
 def test_the_search_takes_a_target_of_any_size(target):
     objective = objective_of(weighted([2, 3], [2, 1], [1, 5], 5))
-    ordered = objective.line
+    ordered = objective.bins
     steps = search(Lagrangian(ordered, 2**20), Multipliers([0, 0], [0]), [0] * ordered.positions, target)
     assert min(ordered.cost(plan) for plan in steps if plan) == 6 + 2 * 1

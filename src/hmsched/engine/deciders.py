@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 def on_kernel(program: Program, decide: Decider) -> Steps[Answer]:
-    """Decide the balancing kernel in place of the program, where there is one."""
+    """Decide the paper's smaller, equivalent program (the balancing kernel) instead, where there is one."""
     if combinatorial.has_long_machines(program):
         from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 

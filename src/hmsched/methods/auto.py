@@ -53,7 +53,7 @@ def optimise(state: SearchState, context: Context) -> None:
 
 
 def _run_past_limits(runners: list[Runner], state: SearchState, context: Context) -> None:
-    """A first plan is worth a part of the second after the time limit, so these searches watch the clock themselves."""
+    """A first plan is worth running slightly over the time limit, so these searches watch the clock themselves."""
     for runner in runners:
         if state.open:
             with suppress(Stopped), context.running(runner.name):

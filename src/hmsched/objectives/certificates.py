@@ -16,7 +16,7 @@ from hmsched.objectives.presolve import Instance
 Certificate: TypeAlias = dict[str, Any]
 Writer: TypeAlias = Callable[[Proof], Certificate | None]
 MOST_DIGITS = 8 * MAX_DIGITS
-"""Of a number that the verifier takes. Python's JSON would refuse to write one that is a little longer."""
+"""The longest number that the verifier takes. Python's JSON would refuse to write one that is a little longer."""
 
 
 def exact_json(number: Number) -> int | str:
@@ -59,19 +59,19 @@ def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate 
             return {"rule": "pieces", "cut": [place for place, job in enumerate(_input_order(instance)) if job in cut]}
         case Prices(values, scale):
             return _prices(instance, values, Fraction(scale) / cost_unit, ())
-        case Congruences(prices, marks, modulus):
+        case Congruences(prices, congruences, modulus):
             order, jobs = _input_order(instance), len(instance.demand)
-            rows = [[*[row[job] for job in order], *row[jobs:]] for row in marks]
-            plain = None if any(instance.bundled) else written(instance, cost_unit, prices)
-            return plain and plain | {"marks": rows, "modulus": modulus}
+            rows = [[*[row[job] for job in order], *row[jobs:]] for row in congruences]
+            priced = None if any(instance.bundled) else written(instance, cost_unit, prices)
+            return priced and priced | {"marks": rows, "modulus": modulus}
         case Covered(origins, Prices(values, _)):
             # The first of two entries for one job is the copy that keeps its class on some machine.
             prices_of = dict(zip(origins, values, strict=True))
             singles = [place for place in range(len(origins) - 1) if origins[place] == origins[place + 1]]
-            plain = _prices(instance, list(prices_of.values()), 0, [values[place] for place in singles])
+            priced = _prices(instance, list(prices_of.values()), 0, [values[place] for place in singles])
             order = _input_order(instance)
             jobs_singled = [order.index(origins[place]) for place in singles]
-            return {"rule": "single", "jobs": jobs_singled, "then": plain} if singles else plain
+            return {"rule": "single", "jobs": jobs_singled, "then": priced} if singles else priced
     return None
 
 

@@ -14,7 +14,7 @@ from hmsched.engine.runtime.steps import limited
 from hmsched.objectives.certificates import Certificate, Writer
 
 NAME = "certificate"
-"""Of its searches, in the log and for `--without`."""
+"""What the log and `--without` call this step."""
 
 
 class Prover:

@@ -1,4 +1,4 @@
-"""The objectives whose threshold is the program's budget: bins, late weight, and plain feasibility."""
+"""The objectives whose threshold is the program's budget: bins, late weight, and feasibility."""
 
 from __future__ import annotations
 

@@ -28,8 +28,8 @@ class Objective(ABC):
     """Which searches apply: those for jobs on `machines`, for `blocks` of an n-fold program, or for `weighted-bins`."""
     floor: int
     ceiling: int
-    ends: Sequence[SearchState] = ()
-    """Simpler objectives whose bounds add up to a bound on this one."""
+    parts: Sequence[SearchState] = ()
+    """Simpler objectives whose bounds add up to a bound on this one, as makespan and maximin do for envy."""
 
     @abstractmethod
     def program(self, target: int) -> Program:
@@ -88,7 +88,7 @@ class SearchState:
         self.upper = objective.ceiling + 1
         self.plan: Plan | None = None
         self.proof: Proof = Totals()
-        """Of the bound, which at first is the average load."""
+        """Why no plan is below `lower`. At first that is the total load alone."""
         self._checking_seconds = 0.0
         self._gap = gap
         self._lock = allocate_lock()
@@ -112,9 +112,7 @@ class SearchState:
     def standing(self) -> tuple[Number | None, Number | None]:
         """The best value and the bound, in the user's terms."""
         lower, upper, objective = self.lower, self.upper, self.objective
-        value, bound = (
-            objective.reported(side) if side <= objective.ceiling else None for side in (upper, min(lower, upper))
-        )
+        value, bound = (objective.reported(v) if v <= objective.ceiling else None for v in (upper, min(lower, upper)))
         return value, bound
 
     def offer(self, plan: Plan | None) -> None:
@@ -123,8 +121,8 @@ class SearchState:
         started = thread_time()
         value = self.objective.value(plan)
         if value is not None:
-            for end in self.objective.ends:
-                end.offer(plan)
+            for part in self.objective.parts:
+                part.offer(plan)
             with self._lock:
                 if value < self.upper:
                     self.plan, self.upper = plan, value
@@ -136,6 +134,7 @@ class SearchState:
         return max(parameters().finishing_factor * self._checking_seconds - 0.2, 0.0)
 
     def refute(self, target: int, proof: Proof) -> None:
+        """Record that no plan has a value of `target` or less. Nothing checks this."""
         with self._lock:
             if target >= self.lower:
                 self.lower, self.proof = self.objective.round_up(target + 1), proof

@@ -19,8 +19,8 @@ T = TypeVar("T")
 class Instance:
     """The job types are in the order of their dates, then from the largest down.
 
-    Time is counted in ticks, so that every finish time is a whole number of them. A machine of machine type k whose resource
-    r has the load x > 0 finishes that dimension after (steps[r] * x - kerf) * paces[k] ticks.
+    Time is counted in ticks, a unit so small that every finish time is whole. With a load x > 0 in dimension r, a
+    machine of type k takes (steps[r] * x - kerf) * paces[k] ticks: steps are the sizes' gcds, paces inverse speeds.
     """
 
     def __init__(self, problem: Problem, context: Context | None = None) -> None:
@@ -43,7 +43,7 @@ class Instance:
         common_speed = lcm(*[machine.speed.numerator for machine in types])
         self.paces = [common_speed // machine.speed.numerator * machine.speed.denominator for machine in types]
         self.ticks = denominator * common_speed
-        """In one unit of the user's time."""
+        """How many ticks make one unit of the user's time."""
 
         class_names = self._merge(sizes, check)
         setups = [self._whole(problem.setups.get(name, 0)) for name in class_names]
@@ -64,7 +64,7 @@ class Instance:
         return number.numerator * self.denominator // number.denominator
 
     def _merge(self, sizes: list[list[int]], check: Callable[[], object]) -> list[str]:
-        """Column by column, and with no object for each job, since there may be a million."""
+        """Merge equal jobs, and return the classes that matter. It works on lists, as there may be a million jobs."""
         problem, jobs = self.problem, self.problem.jobs
         types = problem.machine_types
         self.counts = counts = [job.count for job in jobs]

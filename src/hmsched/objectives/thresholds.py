@@ -31,13 +31,13 @@ def climb(state: SearchState, decide: Decider, extend: Decider | None = None) ->
 
 
 def raise_bound(state: SearchState, decide: Decider, extend: Decider | None = None) -> Steps[None]:
-    """Climb with a decider that refutes but does not find, on the objective's ends if it has any."""
-    ends = state.objective.ends
-    for end in ends or [state]:
-        yield from climb(end, decide, extend)
-    if ends:
-        hopeless = any(end.lower > end.objective.ceiling for end in ends)
-        state.refute(state.objective.ceiling if hopeless else sum(end.lower for end in ends) - 1, None)
+    """Climb with a decider that refutes but does not find, on the objective's parts if it has any."""
+    parts = state.objective.parts
+    for part in parts or [state]:
+        yield from climb(part, decide, extend)
+    if parts:
+        hopeless = any(part.lower > part.objective.ceiling for part in parts)
+        state.refute(state.objective.ceiling if hopeless else sum(part.lower for part in parts) - 1, None)
 
 
 def from_both_sides(state: SearchState, search: Callable[[int], Steps[Answer]]) -> Steps[None]:

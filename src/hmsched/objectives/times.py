@@ -1,4 +1,4 @@
-"""The objectives on finish times: makespan, maximin and envy, in ticks."""
+"""The objectives on finish times: makespan, maximin and envy. Times are whole ticks, as `Instance` defines them."""
 
 from __future__ import annotations
 
@@ -130,12 +130,12 @@ class Maximin(TimeObjective):
 
 
 class Envy(TimeObjective):
-    """A target is a width, and stands for every window of that width between the two ends' bounds."""
+    """A target is a width, and stands for every window of that width that the bounds on makespan and maximin allow."""
 
     def __init__(self, instance: Instance) -> None:
         super().__init__(instance)
         self.floor, self.ceiling = 0, self._longest
-        self.ends = self._latest, self._earliest = SearchState(Makespan(instance)), SearchState(Maximin(instance))
+        self.parts = self._latest, self._earliest = SearchState(Makespan(instance)), SearchState(Maximin(instance))
         self.refuted: list[tuple[int, int, Proof]] = []
         """Windows in which no plan lies, each with its proof."""
         self._spans: set[tuple[int, int]] = set()
@@ -167,21 +167,21 @@ class Envy(TimeObjective):
         return -(-target // self._unit) * self._unit
 
     def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
-        """Bounds on the two ends, and windows for the starts that those leave."""
+        """Bounds on makespan and maximin, and a refuted window for each earliest finish time that they allow."""
         if state.lower > self.ceiling:
-            known = [end.proof for end in self.ends if end.lower > end.objective.ceiling]
+            known = [part.proof for part in self.parts if part.lower > part.objective.ceiling]
             return prove(self._anything, next(iter(known), None), self.written)
         certificate: Certificate = {}
-        for name, end in zip(("makespan", "maximin"), self.ends, strict=True):
+        for name, part in zip(("makespan", "maximin"), self.parts, strict=True):
             # Any proof will do for a makespan of at least 0.
             proof = (
                 self.written(Totals())
-                if name == "makespan" and not end.lower
-                else end.objective.certificate(end, prove)
+                if name == "makespan" and not part.lower
+                else part.objective.certificate(part, prove)
             )
             if proof is None:
                 return None
-            certificate[name] = {"bound": exact_json(end.objective.reported(end.lower)), "proof": proof}
+            certificate[name] = {"bound": exact_json(part.objective.reported(part.lower)), "proof": proof}
         unit, width = self._unit, state.lower - self._unit
         first, last = self._starts(width)
         windows: list[Certificate] = []

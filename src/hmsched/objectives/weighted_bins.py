@@ -34,25 +34,25 @@ class WeightedBins(Objective):
         machine_types = tuple(
             MachineType(instance.rules(type_index), count, True) for type_index, count in enumerate(stock)
         )
-        self.line = OrderedBins(Program(instance.demand, machine_types), weights)
-        self.ceiling = self.line.positions * sum(map(mul, weights, instance.demand))
-        self.floor = fractional_bound(self.line)
+        self.bins = OrderedBins(Program(instance.demand, machine_types), weights)
+        self.ceiling = self.bins.positions * sum(map(mul, weights, instance.demand))
+        self.floor = fractional_bound(self.bins)
 
     def program(self, target: int) -> Program:
-        return self.line.program if target >= self.ceiling else as_program(self.line, target)
+        return self.bins.program if target >= self.ceiling else as_program(self.bins, target)
 
     def value(self, plan: Plan) -> int | None:
-        plan = decoded(self.line, plan)
-        return self.line.cost(plan) if self.line.program.accepts(plan) else None
+        plan = decoded(self.bins, plan)
+        return self.bins.cost(plan) if self.bins.program.accepts(plan) else None
 
     def first_plans(self, context: Context) -> Iterator[Plan | None]:
-        yield first_plan(self.line.program, False, check=context.check_overdue)
+        yield first_plan(self.bins.program, False, check=context.check_overdue)
 
     def reported(self, value: int) -> Number:
         return normalised(Fraction(value * self.unit))
 
     def solution(self, plan: Plan) -> dict[str, Any]:
-        return {"schedule": in_order(self.instance, self.line.in_order(decoded(self.line, plan)))[0]}
+        return {"schedule": in_order(self.instance, self.bins.in_order(decoded(self.bins, plan)))[0]}
 
     def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
         """Only for infeasibility, which has nothing to do with the order."""

@@ -1,4 +1,4 @@
-"""Column generation over the points of a block: what it does otherwise than over jobs on a machine."""
+"""Column generation over the points of a block: the parts that differ from jobs on a machine."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from collections.abc import Collection, Sequence
 from hmsched.engine.blocks.block_programs import around, decide_blocks, refute_by_ranges
 from hmsched.engine.blocks.block_rules import BlockRules
 from hmsched.engine.colgen.aggregates import Extras
-from hmsched.engine.colgen.pricing import Offer, Pricer, worth
+from hmsched.engine.colgen.pricing import Priced, Pricer, worth
 from hmsched.engine.colgen.rounding import Rounding
 from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Configuration, Program
@@ -32,9 +32,9 @@ class _BlockPricer(Pricer):
         wanted: int,
         forbidden: Collection[Configuration],
         extras: Extras,
-    ) -> Steps[Offer | None]:
+    ) -> Steps[Priced | None]:
         found = yield from self.rules.best(values, bounds, floor, max(wanted, 1), forbidden)
-        return None if found is None else Offer(found, worth(values, found[0]) if found else floor)
+        return None if found is None else Priced(found, worth(values, found[0]) if found else floor)
 
     def _enumerate(
         self, values: Sequence[int], bounds: list[int], floor: int, most: int

@@ -77,7 +77,7 @@ def meetings(shares: Mapping[tuple[int, Configuration], float | Fraction]) -> di
 
 
 def to_branch_on(program: Program) -> Iterator[list[Aggregate]]:
-    """Groups of aggregates, the weightiest first. Fixing one decides far more than fixing a column does."""
+    """Groups of aggregates, in the order to branch on. Fixing one decides far more than fixing a column does."""
     types = program.machine_types
     if len(types) > 1:
         yield [Aggregate(Form.MACHINES, subject=index) for index, machine in enumerate(types) if machine.optional]

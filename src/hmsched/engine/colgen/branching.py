@@ -1,7 +1,7 @@
 """How a fractional plan is split in two, and which side to try first.
 
-A step limits an aggregate, or else either fixes some copies of a column or caps the column below that number. The latter
-is complete for any rules, and pricing only has to skip the capped columns.
+A branch limits an aggregate if it can. Otherwise one side fixes some copies of a column, and the other caps the column
+below that number. That works under any rules, since pricing only has to skip the capped columns.
 """
 
 from __future__ import annotations
@@ -74,30 +74,30 @@ def within(program: Program, plan: Plan) -> Iterator[tuple[Column, int]]:
             yield (machine, configuration), copies
 
 
-class Chooser:
+class BranchingRules:
     def __init__(self, program: Program, rng: random.Random) -> None:
         self._random = rng
         self._aggregates = [group for group in to_branch_on(program) if group]
         resources = program.machine_types[0].rules.resources
         self._weights = resources[0].weights if resources else [1] * len(program.demand)
         self._heaviest = max(1, *self._weights)
-        self._blame = [0.0] * len(program.demand)
+        self._failures = [0.0] * len(program.demand)
         self._restarts = 0
         self.restart_share = 0.3 if self._aggregates else 1.0
-        """Of the systematic search's effort. Where aggregates exist, that search finds plans well by itself."""
+        """The effort for fresh dives, relative to the tree's. With aggregates, the tree finds plans well by itself."""
 
-    def blame(self, node: Node) -> None:
-        """Note the jobs that a dive was left with. They tend to hold a hard core, which is best placed first."""
-        self._blame = [0.7 * old + (left > 0) for old, left in zip(self._blame, node.program.demand, strict=True)]
+    def note_failure(self, node: Node) -> None:
+        """Count the jobs that a failed dive left unplaced, so that later dives place them first. Old failures fade."""
+        self._failures = [0.7 * n + (left > 0) for n, left in zip(self._failures, node.program.demand, strict=True)]
 
     def nearest_columns(self, node: Node) -> Sequence[Fix]:
-        """All whole copies, or else the few columns that are nearest to one."""
+        """Fix the whole copies of all columns. If there are none, round up the few columns that are nearest to 1."""
         whole = rounded_down(dict(sorted(node.shares.items(), key=lambda entry: -entry[1])))
         return [Fix(*step) for step in within(node.program, whole)] or self._rounded_up(node, lambda _: 1.0, 0.0)
 
     def hardest_columns(self) -> Choice:
-        """A way to dive that deals with the difficult jobs first. Each call gives the next of three."""
-        blame, weights, heaviest = self._blame, self._weights, self._heaviest
+        """A way to dive that deals with the difficult jobs first. Calls cycle through three measures of difficulty."""
+        failures, weights, heaviest = self._failures, self._weights, self._heaviest
         self._restarts += 1
 
         def choose(node: Node) -> Sequence[Fix]:
@@ -105,8 +105,8 @@ class Chooser:
                 if self._restarts % 3 == 1:
                     return max(weights[job] for job, _ in column[1]) / heaviest * (node.shares[column] < 1 - WHOLE)
                 if self._restarts % 3 == 2:
-                    return sum(blame[job] * (weights[job] / heaviest) for job, _ in column[1])
-                return max(blame[job] for job, _ in column[1])
+                    return sum(failures[job] * (weights[job] / heaviest) for job, _ in column[1])
+                return max(failures[job] for job, _ in column[1])
 
             return self._rounded_up(node, urgency, 0.3)
 
@@ -125,7 +125,7 @@ class Chooser:
         return steps
 
     def balanced(self, node: Node) -> Sequence[Fix | Limit]:
-        """The weightiest fractional aggregate, to its nearer side. Unlike a cap, its other side decides much too."""
+        """Branch on a fractional aggregate, nearer side first. Both sides move the LP, which a cap hardly does."""
         limits = node.branching.limits
         for aggregates in chain(self._aggregates, self._pairs(node)):
             choices = []

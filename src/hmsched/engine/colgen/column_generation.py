@@ -43,7 +43,7 @@ class Relaxation:
         """The last prices, which are the optimal ones after a solve with `optimise`."""
 
     def suggest(self, columns: Iterable[Column]) -> None:
-        """Offer columns for the next solve, which takes those that fit."""
+        """Suggest columns for the next solve, which takes those that fit."""
         self._suggested += columns
 
     def pricer(self, program: Program, machine: int) -> Pricer:
@@ -154,9 +154,9 @@ class Relaxation:
                     forbidden = {configuration for of, configuration in branching.caps if of == machine}
                     pricer = self.pricer(program, machine)
                     values, extras, constant = folded(duals.values, duals.row_prices, machine, pricer.rules.classes)
-                    offer = yield from pricer.best(values, program.demand, floor - constant, wanted, forbidden, extras)
-                    columns += [(machine, configuration) for configuration in offer.configurations]
-                    uppers.append(offer.upper + constant)
+                    priced = yield from pricer.best(values, program.demand, floor - constant, wanted, forbidden, extras)
+                    columns += [(machine, configuration) for configuration in priced.configurations]
+                    uppers.append(priced.upper + constant)
                 yield None
                 if _slack(program, branching, duals, uppers)[0] < 0:
                     if branching.caps or duals.row_prices:

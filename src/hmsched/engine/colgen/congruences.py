@@ -49,7 +49,7 @@ def by_congruences(program: Program, relaxation: Relaxation) -> Steps[Congruence
         if not loss and span.add(column):
             yield None
 
-    # Each sum of columns within the gap must differ from the demand; one row of marks often tells many apart.
+    # Each sum of columns within the gap must differ from the demand; one congruence often rules out many sums.
     steps = {span.residue(column): loss for loss, column in sorted(columns, reverse=True) if loss}
     separating: list[tuple[list[int], int]] = []
     queue, reached = [(0, (0,) * len(demand))], set()
@@ -72,5 +72,5 @@ def by_congruences(program: Program, relaxation: Relaxation) -> Steps[Congruence
         if len(reached) % 20 == 0:
             yield None
     common = lcm(*[modulus for _, modulus in separating])
-    marks = [[mark * (common // modulus) for mark in row] for row, modulus in separating]
-    return Congruences(Prices(duals.values, duals.scale), marks, common)
+    rows = [[entry * (common // modulus) for entry in row] for row, modulus in separating]
+    return Congruences(Prices(duals.values, duals.scale), rows, common)

@@ -29,7 +29,7 @@ AUDIT_TOLERANCE = 1e-4
 class FloatMaster:
     """Rows: the jobs, the machine types, then the aggregates.
 
-    Variables: a shortfall for each job and machine type, an excess for each job, one excess for all aggregates, then the columns.
+    Variables: a shortfall for each job and machine type, an excess for each job, one for all aggregates, the columns.
     """
 
     def __init__(self, program: Program, context: Context) -> None:
@@ -70,7 +70,7 @@ class FloatMaster:
         self._machine_costs = np.array([self._direction or cost / self._cost_unit for cost in costs], float)
         cost = np.full(self._first, parameters().artificial_cost)
         if self._costless and not self._direction:
-            # Weighing a job's shortfall by its size keeps the prices of a yes-or-no question near their final shape.
+            # Optimal prices tend to follow the sizes, so a shortfall that costs the job's size saves iterations.
             sizes = _relative_sizes(program) + 0.01
             cost = np.concatenate([sizes, np.ones(len(costs)), sizes, [1.0]])
         self._real = np.zeros(self._first, bool)
@@ -176,7 +176,7 @@ class FloatMaster:
         )
 
     def _make_room(self, columns: int, entries: int, aggregates: int) -> None:
-        """For the columns here and in HiGHS, and for its factors, which are taken to be no denser than all those."""
+        """Memory for our copy of the columns, for HiGHS's, and for its LU factors, assumed no larger than those."""
         self._room.require(1500 * self._rows + 500 * columns + (200 + 16 * aggregates) * entries)
 
     def _purge(self) -> None:
@@ -220,7 +220,7 @@ class FloatMaster:
         return not self.failed
 
     def _passes_audit(self) -> bool:
-        """Whether the shares meet the jobs' and machine types' rows, and the prices are those of an optimum at the shares."""
+        """Whether the solution meets the rows of the jobs and machine types, and the prices show it to be optimal."""
         arrays, jobs, rows = self._arrays, self._jobs, self._rows
         slacks, values = self._primal[: self._first], self._primal[self._first :]
         placed = np.bincount(arrays.jobs, values[arrays.owners] * arrays.counts, jobs) + slacks[:jobs] - slacks[rows:-1]
@@ -264,7 +264,7 @@ class FloatMaster:
         return [self._columns[place] for place in best if reduced[place] < math.inf]
 
     def _own_prices(self) -> Floats:
-        """By row: a job's price, the worth above which a machine type's column improves the LP, and an aggregate's price."""
+        """The dual values by row. A machine type's is the worth above which one of its columns improves the LP."""
         jobs, types, aggregates = np.split(self._duals, [self._jobs, self._rows])
         return np.concatenate(
             [jobs, self._machine_costs - types, np.where(self._limits < math.inf, -aggregates, 0).clip(0)]

@@ -13,7 +13,7 @@ from hmsched.engine.runtime.context import checkpoint
 
 Column = tuple[int, Configuration]
 Caps = Mapping[Column, int]
-"""The most copies that branching allows of some columns. Pricing never offers these."""
+"""The most copies that branching allows of some columns. Pricing skips these columns."""
 Shares = dict[Column, float | Fraction]
 """A solution of the LP: how many machines run each column."""
 
@@ -21,11 +21,11 @@ Shares = dict[Column, float | Fraction]
 class Branching(NamedTuple):
     caps: Caps
     limits: Limits
-    """The exact master sets these aside, which only weakens its bound."""
+    """The exact master ignores these, which only weakens its bound."""
 
 
 class Duals(NamedTuple):
-    """Job prices over `scale` (0: costs aside), and for each machine type the worth above which a column improves the LP."""
+    """Job prices times `scale` (0 ignores costs), and by machine type the worth that an improving column exceeds."""
 
     values: Sequence[int]
     scale: int

@@ -1,7 +1,7 @@
 """Pricing: the configurations of one machine type that are worth the most, in exact arithmetic.
 
-A knapsack search in C++ does it where the numbers fit 128 bits. An integer program takes over where they do not, or where
-a few job types come in such numbers that the search would have to count through them.
+A knapsack search in C++ does it where the numbers fit 128 bits. An integer program takes over where they do not, or
+where a few job types come in such numbers that the search would have to count through them.
 """
 
 from __future__ import annotations
@@ -26,8 +26,8 @@ LEAST_LIST_BYTES = 2**20
 NO_EXTRAS = Extras()
 
 
-class Offer(NamedTuple):
-    """Configurations worth more than the floor, and a value that no configuration exceeds."""
+class Priced(NamedTuple):
+    """The result of pricing: configurations worth more than the given floor, and a value that none can exceed."""
 
     configurations: list[Configuration]
     upper: int
@@ -41,7 +41,7 @@ class Pricer:
     """Prices the configurations that keep the rules, are within the demand and are not empty."""
 
     def __init__(self, rules: Rules, table_bytes: int, peers: int = 1) -> None:
-        """So many pricers share the bytes for their tables. A list is soon used up, and may be as large as all."""
+        """`peers` pricers share `table_bytes`. A list of configurations is short-lived, so it may take all of them."""
         checkpoint()
         self.rules = rules
         self._table_bytes, self._list_bytes = table_bytes // peers, max(table_bytes, LEAST_LIST_BYTES)
@@ -61,7 +61,7 @@ class Pricer:
 
     @cached_property
     def _configuration_bytes(self) -> int:
-        """Of one with as many types as the first resource allows."""
+        """The size of a configuration with as many job types as the first resource allows."""
         if not self._resources:
             return 200 + 80 * len(self._bounds)
         first = self._resources[0]
@@ -83,17 +83,17 @@ class Pricer:
         wanted: int = 0,
         forbidden: Collection[Configuration] = (),
         extras: Extras = NO_EXTRAS,
-    ) -> Steps[Offer]:
+    ) -> Steps[Priced]:
         """Some of the best configurations above the floor. `upper` is exact if none is wanted, or there is none."""
         checkpoint()
         if self._void:
-            return Offer([], floor)
+            return Priced([], floor)
         bounds = self.bounds(demand)
-        if (offer := (yield from self._search(values, bounds, floor, wanted, forbidden, extras))) is not None:
-            return offer
+        if (priced := (yield from self._search(values, bounds, floor, wanted, forbidden, extras))) is not None:
+            return priced
         assert not any(extras), "only the compiled search knows extras"
         found = yield from self._by_program(values, bounds, floor, forbidden, None)
-        return Offer(found, worth(values, found[-1]) if found else floor)
+        return Priced(found, worth(values, found[-1]) if found else floor)
 
     def above(
         self, values: Sequence[int], demand: Sequence[int], floor: int, most: int
@@ -152,7 +152,7 @@ class Pricer:
         wanted: int,
         forbidden: Collection[Configuration],
         extras: Extras,
-    ) -> Steps[Offer | None]:
+    ) -> Steps[Priced | None]:
         """None where the integer program has to take over."""
         if not self._suits_search(bounds):
             return None
@@ -163,17 +163,17 @@ class Pricer:
         if found is None:
             return None
         if not shift:
-            return Offer(found, knapsack.upper() if found else floor)
+            return Priced(found, knapsack.upper() if found else floor)
         found = [c for c in found if worth(values, c) > floor]
         if found and wanted:
-            return Offer(found, knapsack.upper() << shift)
+            return Priced(found, knapsack.upper() << shift)
         # Rounding blurs the best few; tell them apart with the true values.
         floor = max([floor, *(worth(values, c) for c in found)])
         close = yield from self.above(values, self._demand, floor, parameters().pricing_ties)
         if close is None:
             return None
         found += [c for c in close if c not in forbidden]
-        return Offer(found, max([floor, *(worth(values, c) for c in found)]))
+        return Priced(found, max([floor, *(worth(values, c) for c in found)]))
 
     def _run(self, knapsack: NarrowPricer) -> Steps[list[Configuration] | None]:
         slices, tuning = 0, parameters()

@@ -1,4 +1,4 @@
-"""Branch, cut and price, as dives that come back to their other branches in order of their number of detours."""
+"""Branch, cut and price by limited discrepancy search: the open branch with the fewest detours is the next dive."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from hmsched.engine.colgen.aggregates import Aggregate
-from hmsched.engine.colgen.branching import Choice, Chooser, Fix, Limit, Node
+from hmsched.engine.colgen.branching import BranchingRules, Choice, Fix, Limit, Node
 from hmsched.engine.colgen.column_generation import Relaxation
 from hmsched.engine.colgen.master import Branching, Column
 from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
@@ -40,33 +40,33 @@ class Tree:
         self._relaxation = relaxation
         self._refute, self._without_lp = refute, without_lp
         self._random = random.Random(seed)
-        self._chooser = Chooser(program, self._random)
+        self._rules = BranchingRules(program, self._random)
         self._cuts: list[Aggregate] = []
         self._few_machines = float(parameters().node_search_machines)
         self._visits = 0
 
     def search(self) -> Steps[Answer]:
         """The systematic search takes turns with fresh dives from the root, which escape an early mistake."""
-        # One plain dive settles most programs, and needs neither cuts nor aggregates.
-        plan, others = yield from self._dive(None, self._chooser.nearest_columns)
+        # One dive without cuts or aggregates settles most programs, so it comes first.
+        plan, others = yield from self._dive(None, self._rules.nearest_columns)
         if plan is not None or not others:
             return Refuted() if plan is None else plan
         return (yield from self._search_on())
 
     def _search_on(self) -> Steps[Answer]:
         strong = self._relaxation.takes_limits(self._program)
-        choose = self._chooser.balanced if strong else self._chooser.nearest_columns
+        choose = self._rules.balanced if strong else self._rules.nearest_columns
         waiting: list[tuple[int, float, Branch | None]] = [(0, 0.0, None)]
         credit, room, complete = 0.0, claim(), True
         while waiting:
             if not room.covers(BRANCH_BYTES * len(waiting)):
-                # Without the branches of most detours, the search can still find a plan, but no longer refute.
+                # Once open branches are dropped, the search can still find a plan, but no longer refute.
                 waiting, complete = sorted(waiting)[: len(waiting) // 2], False
                 continue
             visits = self._visits
             if credit > 0:
                 plan, _ = yield from self._dive(
-                    None, self._chooser.hardest_columns(), strong * parameters().dive_cut_rounds
+                    None, self._rules.hardest_columns(), strong * parameters().dive_cut_rounds
                 )
                 credit -= self._visits - visits
             else:
@@ -75,7 +75,7 @@ class Tree:
                 plan, others = yield from self._dive(branch, choose, rounds)
                 for other in others:
                     heapq.heappush(waiting, (detours + 1, self._random.random(), other))
-                credit += (self._visits - visits) * self._chooser.restart_share
+                credit += (self._visits - visits) * self._rules.restart_share
             if plan is not None:
                 return plan
         return Refuted() if complete else None
@@ -108,7 +108,7 @@ class Tree:
                 branch = others.pop()
                 outcome = yield from self._visit(branch)
             if outcome is None:
-                self._chooser.blame(node)
+                self._rules.note_failure(node)
         return outcome, others
 
     def _visit(self, branch: Branch | None) -> Steps[Plan | Node | None]:

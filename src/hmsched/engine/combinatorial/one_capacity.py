@@ -80,7 +80,7 @@ def shortest(program: Program, context: Context) -> tuple[Plan, bool] | None:
 
 
 def _listing(program: Program) -> Steps[None]:
-    """Pay ahead for the time that it takes to list the jobs, so that the searches on counts come first."""
+    """Wait as many slices as listing the jobs will take, so that the searches that work on counts go first."""
     jobs = sum(program.demand)
     yield from repeat(None, jobs // parameters().listed_jobs_a_slice if jobs <= parameters().one_capacity_jobs else 0)
 

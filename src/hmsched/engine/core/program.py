@@ -45,7 +45,7 @@ class Resource(NamedTuple):
     setups: Sequence[int] = ()
     """One for each class, or none."""
     limits: Sequence[int] = ()
-    """Dates, one for each job and never falling: jobs 0..j together weigh at most limits[j]. Never with setups."""
+    """Deadlines, by job and never falling: jobs 0..j together weigh at most limits[j]. Never with setups."""
 
     def load(self, configuration: Configuration, classes: Sequence[int]) -> int:
         weights = self.weights

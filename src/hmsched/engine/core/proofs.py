@@ -21,11 +21,11 @@ class Function(NamedTuple):
 
 
 class Prices(NamedTuple):
-    """A price for each job, over `scale`, at which the demand is worth more than the machines can hold.
+    """A price for each job, `values[job] / scale`, at which the demand is worth more than the machines can hold.
 
-    With gain(k) the most that `values . c - scale * cost` reaches on a configuration c of machine type k that is within the
-    demand (at least 0 if the machine type is optional), and no value above scale * penalty:
-    `values . demand - sum of usable(k) * gain(k) > scale * budget`. A scale of 0 sets costs aside.
+    Let gain(k) be the most that `values . c - scale * cost` reaches on a configuration c of machine type k within the
+    demand, and at least 0 if k is optional. No value is above `scale * penalty`, and
+    `values . demand - sum of usable(k) * gain(k) > scale * budget`. A scale of 0 ignores costs.
     """
 
     values: Sequence[int]
@@ -33,13 +33,13 @@ class Prices(NamedTuple):
 
 
 class Congruences(NamedTuple):
-    """Prices that fall short by a gap, and rows with a mark for each job and machine type.
+    """Prices that miss a refutation by a gap, and congruences with a coefficient for each job and machine type.
 
-    No machines that lose at most the gap in all have the demand's marks, modulo `modulus`.
+    A plan's reduced costs add up to at most the gap, but no such columns match the demand in all rows modulo `modulus`.
     """
 
     prices: Prices
-    marks: Sequence[Sequence[int]]
+    rows: Sequence[Sequence[int]]
     modulus: int
 
 
@@ -56,7 +56,7 @@ class Balanced(NamedTuple):
 
 
 class Covered(NamedTuple):
-    """A refutation of the program as a covering, whose jobs are those of these origins."""
+    """A refutation of the program recast as a covering, whose job j is the program's job `origins[j]`."""
 
     origins: Sequence[int]
     proof: Proof

@@ -36,7 +36,7 @@ class Context:
         self.threads = threads
         self.memory = Memory(default_limit() if memory is None else memory)
         self.slices_left = math.inf
-        """Of the work limit. The clock has no say in this count, so a solve on one thread stops at the same step."""
+        """What remains of the work limit. It ignores the clock, so a solve on one thread always stops at one step."""
         self.without: frozenset[str] = frozenset()
         """The searches to leave out."""
         self.statistics = Statistics()
@@ -44,7 +44,7 @@ class Context:
         """Whether a certificate may cost a search of its own."""
         self.stopped = False
         self.halted = False
-        """Set while the threads are being called back, so that each ends its slice at once."""
+        """Set while a stage waits for its threads to stop, so that each ends its slice at once."""
         self.cut_short = False
         """Whether a search has been told that the solve is over."""
         self.stop_reason = "stopped at the time limit"
@@ -76,10 +76,10 @@ class Context:
             if now[:2] != self._reported[:2] or now.seconds > self._reported.seconds + parameters().report_seconds:
                 self._reported = now
                 try:
-                    ends = bool(self.listener(now))
+                    cancel = bool(self.listener(now))
                 except Exception as error:
-                    self.listener_error, ends = error, True
-                if ends:
+                    self.listener_error, cancel = error, True
+                if cancel:
                     self.stop("stopped by the progress callback")
 
     def elapsed(self) -> float:
@@ -114,7 +114,7 @@ class Context:
             account.seconds += time.perf_counter() - started
 
     def check_overdue(self) -> None:
-        """`check` for the steps up to the first solution, which is worth a part of the second after the limit."""
+        """Like `check`, with a grace period: a first solution is worth running slightly over the time limit."""
         if not self.remaining():
             self._ran_out = min(self._ran_out, time.monotonic(), self.deadline)
             if time.monotonic() > self._ran_out + parameters().grace_seconds:
@@ -133,7 +133,7 @@ class Context:
 
 class _Thread(_local):
     contexts: tuple[Context, ...] = ()
-    """Of the searches that are running in this thread. A progress callback may solve another problem."""
+    """The solves running in this thread: a stack, because a progress callback may solve another problem."""
 
 
 _thread = _Thread()

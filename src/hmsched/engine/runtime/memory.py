@@ -29,7 +29,7 @@ class Memory:
 
     @property
     def table_bytes(self) -> int:
-        """For a table that fills whatever it gets. Several are alive at once, and the later ones get less."""
+        """For a cache, which fills whatever it gets. Several are alive at once, and the later ones get less."""
         with self._lock:
             return min(self.limit // 8, self._free() // 4)
 
@@ -83,5 +83,5 @@ class Claim:
 
 
 def integer_bytes(largest: int) -> int:
-    """Of an entry in a list of integers."""
+    """The memory of one entry in a list of integers up to `largest`."""
     return 40 + largest.bit_length() // 7

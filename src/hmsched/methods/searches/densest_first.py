@@ -11,4 +11,4 @@ from hmsched.objectives.weighted_bins import WeightedBins
 def run(shared: Shared) -> Steps[None]:
     state, objective = shared.state, shared.state.objective
     assert isinstance(objective, WeightedBins)
-    state.offer((yield from densest_first(objective.line, {})))
+    state.offer((yield from densest_first(objective.bins, {})))

@@ -13,7 +13,7 @@ def run(shared: Shared) -> Steps[None]:
     assert isinstance(objective, WeightedBins)
     if state.plan is None:
         return
-    tree = BranchAndPrice(objective.line, state.plan, state.lower, shared.context)
+    tree = BranchAndPrice(objective.bins, state.plan, state.lower, shared.context)
     for plan in tree.run():
         state.offer(plan)
         state.refute(tree.lower - 1, None)

@@ -13,6 +13,6 @@ from hmsched.objectives.weighted_bins import WeightedBins
 def run(shared: Shared) -> Steps[None]:
     state, objective = shared.state, shared.state.objective
     assert isinstance(objective, WeightedBins)
-    types, positions = len(objective.line.program.machine_types) + 1, objective.line.positions
-    if types * positions**2 * (positions + len(objective.line.weights)) <= parameters().encoded_entries:
+    types, positions = len(objective.bins.program.machine_types) + 1, objective.bins.positions
+    if types * positions**2 * (positions + len(objective.bins.weights)) <= parameters().encoded_entries:
         yield from climb(state, lambda program: by_all_means(program, shared.context))

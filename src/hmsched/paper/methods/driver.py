@@ -16,7 +16,7 @@ from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.registry import objective_of, result_of
 from hmsched.objectives.weighted_bins import WeightedBins
-from hmsched.paper.polytopes.form import BeyondReach, Form, FormSolver, form_of, form_of_line, plan_of
+from hmsched.paper.polytopes.form import BeyondReach, Form, FormSolver, form_of, form_of_weighted_bins, plan_of
 
 Reduction = Callable[[Program, Decider], Steps[Answer]]
 """Answers a program by putting a smaller one to the decider."""
@@ -26,7 +26,7 @@ class _ByPosition(WeightedBins):
     """The threshold is the program's budget, which `form_at` reads as the cost of the line."""
 
     def program(self, target: int) -> Program:
-        return self.line.program._replace(budget=target)
+        return self.bins.program._replace(budget=target)
 
 
 def pq_objective(problem: AnyProblem, context: Context) -> Objective:
@@ -41,10 +41,10 @@ def form_at(objective: Objective, program: Program) -> Form:
         raise BeyondReach(f"there are {rows} types of job and machine, and the PQ form reaches {parameters().pq_rows}")
     if not isinstance(objective, _ByPosition):
         return form_of(program)
-    positions = objective.line.positions
+    positions = objective.bins.positions
     if positions * len(program.machine_types) > parameters().pq_positions:
         raise BeyondReach(f"the PQ form of weighted bins needs a polytope for each of {positions} positions")
-    return form_of_line(program, objective.line.weights, positions)
+    return form_of_weighted_bins(program, objective.bins.weights, positions)
 
 
 def optimise(

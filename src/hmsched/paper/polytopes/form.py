@@ -73,7 +73,7 @@ def contains(polytope: Polytope, point: Sequence[int]) -> bool:
 
 
 def form_of(program: Program) -> Form:
-    """A block for each machine type, a linking row for each job, and a last one for the budget if anything has a cost."""
+    """A block for each machine type, a linking row for each job, and one for the budget if there are costs."""
     penalties = [penalty or 0 for penalty in program.penalties] or [0] * len(program.demand)
     priced = any(penalties) or any(machine.cost for machine in program.machine_types) or program.budget < 0
     blocks = []
@@ -103,8 +103,8 @@ def _block_of(program: Program, machine: MachineType) -> Block:
     return Block(polytope, program.usable(machine), linking, [0] * jobs, machine.optional)
 
 
-def form_of_line(program: Program, weights: Sequence[int], positions: int) -> Form:
-    """Bins in a line, whose positions times the weights in them add up to at most the budget.
+def form_of_weighted_bins(program: Program, weights: Sequence[int], positions: int) -> Form:
+    """Weighted bins, whose positions times the weights in them add up to at most the budget.
 
     A block for each position and machine type. After the jobs' rows come one for each position, one for each type's
     stock, and the cost.
@@ -122,7 +122,7 @@ def form_of_line(program: Program, weights: Sequence[int], positions: int) -> Fo
 
 
 def plan_of(program: Program, points: Points) -> Plan:
-    """The plan behind the points of `form_of(program)` or `form_of_line(program, ...)`."""
+    """The plan behind the points of `form_of(program)` or `form_of_weighted_bins(program, ...)`."""
     rules, jobs = program.machine_types[0].rules, len(program.demand)
     plans = []
     for (block, point), copies in points.items():
