@@ -85,28 +85,26 @@ def main() -> None:
     parser.add_argument("sources", nargs="*", default=list(FAMILIES))
     parser.add_argument("--only", nargs="+", choices=switches, default=list(switches), metavar="SWITCH")
     parser.add_argument("--time-limit", type=float, default=3)
-    parser.add_argument("--most", type=int, default=40, help="cases for each switch, spread over those that it touches")
     options = parser.parse_args()
-    solved = []
+    trials: dict[str, list[tuple[str, Outcome, Outcome]]] = {name: [] for name in options.only}
     with tempfile.TemporaryDirectory() as folder:
         for case in (case for source in options.sources for case in cases_of(source, 3)[1]):
             (path := Path(folder, "problem.json")).write_text(json.dumps(case["problem"]))
             problem = hmsched.read(path)
-            if (outcome := measured(problem, options.time_limit / 2, [], {})).proven:
-                solved.append((case["name"], problem, outcome))
+            # Half the limit, so that a case which is lost was not merely close to it.
+            if (before := measured(problem, options.time_limit / 2, [], {})).proven:
+                for name in options.only:
+                    search, without, changes = switches[name]
+                    if search in before.searches:
+                        after = measured(problem, options.time_limit, without, changes)
+                        trials[name].append((case["name"], before, after))
     print("| Switched off | Cases | Lost | Mean time | Worst case |\n|---|--:|--:|--:|---|")
-    for name in options.only:
-        search, without, changes = switches[name]
-        touched = [case for case in solved if search in case[2].searches]
-        if not (touched := touched[:: -(-len(touched) // options.most) or 1]):
-            print(f"| `{name}` | 0 | | | |")
-            continue
-        before = [outcome for _, _, outcome in touched]
-        after = [measured(problem, options.time_limit, without, changes) for _, problem, _ in touched]
-        factors = [(new.seconds + 0.01) / (old.seconds + 0.01) for old, new in zip(before, after, strict=True)]
-        factor, worst = max(zip(factors, (case[0] for case in touched), strict=True))
-        lost, ratio = sum(not outcome.proven for outcome in after), mean(after) / mean(before)
-        print(f"| `{name}` | {len(touched)} | {lost} | {ratio:.2f} | {factor:.1f} on {worst} |", flush=True)
+    for name, rows in trials.items():
+        if rows:
+            factor, worst = max(((new.seconds + 0.01) / (old.seconds + 0.01), case) for case, old, new in rows)
+            ratio = mean([new for _, _, new in rows]) / mean([old for _, old, _ in rows])
+            lost = sum(not new.proven for _, _, new in rows)
+            print(f"| `{name}` | {len(rows)} | {lost} | {ratio:.2f} | {factor:.1f} on {worst} |")
 
 
 if __name__ == "__main__":
