@@ -1,0 +1,294 @@
+"""What every form of the plan says, in the shop's words. Users' text comes out of here printable, but not escaped."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+from hmsched.cutting.order import Piece, Stock
+from hmsched.cutting.papers.length_text import Lengths
+from hmsched.cutting.plan import Bars, CutPlan, Layout, MaterialPlan, Totals
+from hmsched.model import Number
+from hmsched.model.text import printable, shortened
+from hmsched.report.figures import TIMES, compact, counted, decimal, gap_percent, percent
+
+FETCH = "To buy or fetch"
+MISSING = "MISSING, not in this plan"
+_MOST_MATERIALS_NAMED = 12
+_LONGEST_TEXT = 300
+_MOST_EXTRA_COLUMNS = 5
+_BLANK = Piece(0, 0)
+_BEST = {"bars": "the fewest bars", "cost": "the lowest cost", "length": "the least length of stock"}
+
+
+class Verdict(NamedTuple):
+    tone: str
+    """proven, unproven, or alarm where pieces are missing or there is no plan."""
+    headline: str
+    detail: str
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[str]]
+    numeric: list[bool]
+    """Which columns are aligned to the right."""
+
+
+class Wording:
+    def __init__(self, plan: CutPlan) -> None:
+        self.plan, self.order = plan, plan.order
+        self.length = Lengths(plan.order)
+        self.title = f"Cutting plan for {shown(self.order.title)}" if self.order.title else "Cutting plan"
+        self.has_materials = any(material.material for material in plan.materials)
+        self.extra_headings = [shown(heading) for heading in self.order.extra_headings]
+        self.wanted = sum(piece.count for piece in self.order.pieces)
+        self.missing_count = sum(count for material in plan.materials for _, count in material.missing)
+
+    def understood(self) -> list[tuple[str, str]]:
+        """How the list was read, as captions and their texts."""
+        order, materials = self.order, [self.material(material.material) for material in self.plan.materials]
+        lengths = len({piece.length for piece in order.pieces if piece.count})
+        pieces = f"{counted(self.wanted, 'piece', compact)} of {counted(lengths, 'length')}"
+        facts = [("Pieces", f"{pieces}, in {shown(order.unit)}" if order.unit not in (None, "in") else pieces)]
+        if order.columns:
+            roles = {"other": "carried along"}
+            columns = [f"{shown(column.heading)} = {roles.get(column.role, column.role)}" for column in order.columns]
+            facts.insert(0, ("Columns", "; ".join(columns)))
+        if self.has_materials:
+            rest = len(materials) - _MOST_MATERIALS_NAMED
+            named = "; ".join(materials[:_MOST_MATERIALS_NAMED]) + (f"; and {rest:,} more" if rest > 0 else "")
+            facts.append(
+                ("Materials", f"{len(materials):,}, never cut from the same bar: {named}" if materials[1:] else named)
+            )
+        facts.append(("Saw", self.saw()))
+        return facts + [("Note", printable(note)) for note in order.notes]
+
+    def saw(self) -> str:
+        order, length = self.order, self.length.with_unit
+        parts = [f"kerf {length(order.kerf)}" if order.kerf else "no kerf"]
+        parts.append(f"trim {length(order.trim)} at each end" if order.trim else "no trim")
+        if order.keep is not None:
+            parts.append(f"offcuts are kept from {length(order.keep)}")
+        return ", ".join(parts)
+
+    def verdict(self) -> Verdict:
+        plan = self.plan
+        if plan.value is None and not self.missing_count:
+            if plan.status == "infeasible":
+                return Verdict("alarm", "NO PLAN: the pieces cannot be cut from this stock", _sentence(plan.message))
+            advice = "There may be one all the same: allow more time with --time-limit."
+            return Verdict("alarm", "NO PLAN was found", f"{_sentence(plan.message)} {advice}".strip())
+        if not self.wanted:
+            return Verdict("proven", "Nothing to cut", "The list asks for no pieces.")
+        proven = plan.status == "optimal"
+        if self.missing_count:
+            headline = f"INCOMPLETE: {compact(self.missing_count)} of {counted(self.wanted, 'piece', compact)} missing"
+            if not plan.totals.pieces:
+                return Verdict("alarm", headline, "Nothing is cut.")
+            rest = f"This plan cuts only {counted(plan.totals.pieces, 'piece', compact)}, from {self._used()}."
+            return Verdict("alarm", headline, rest if proven else f"{rest} {_sentence(plan.message)}".strip())
+        if proven:
+            detail = f"All {compact(self.wanted)} pieces are cut." if self.wanted > 1 else "The piece is cut."
+            return Verdict("proven", f"{self._used()}: proven to be {_BEST[plan.measure]}", detail)
+        detail = f"Every piece is cut. {self._distance()} {_sentence(plan.message)}".strip()
+        return Verdict("unproven", f"{self._used()}: not proven to be {_BEST[plan.measure]}", detail)
+
+    def _used(self) -> str:
+        totals = self.plan.totals
+        free = sum(count for material in self.plan.materials for stock, count in material.fetch if stock.price == 0)
+        kinds = {"bar": totals.bars - free, "free offcut": free}
+        used = " and ".join(counted(count, noun, compact) for noun, count in kinds.items() if count)
+        if self.plan.measure == "length" and self.plan.value:
+            return f"{used}, {self.length.with_unit(self.plan.value)}{' without the offcuts' if free else ' in all'}"
+        return used if totals.cost is None else f"{used}, cost {money(totals.cost)}"
+
+    def _distance(self) -> str:
+        value, bound = self.plan.value, self.plan.bound
+        if value is None or not bound or bound >= value:
+            return ""
+        if self.plan.measure == "bars":
+            least, saved = (counted(number, "bar", compact) for number in (bound, value - bound))
+            return f"No plan takes fewer than {least}, so at most {saved} could be saved."
+        verb, style = ("costs", money) if self.plan.measure == "cost" else ("takes", self.length.with_unit)
+        saved = f"{style(value - bound)} ({gap_percent(value, bound)})"
+        return f"No plan {verb} less than {style(bound)}, so at most {saved} could be saved."
+
+    def key_figures(self) -> list[tuple[str, str]]:
+        totals = self.plan.totals
+        if not totals.bars:
+            return []
+        pieces = compact(totals.pieces) + (f" of {compact(self.wanted)}" if self.missing_count else "")
+        figures = [("Bars", compact(totals.bars)), ("Pieces", pieces), ("Layouts", compact(totals.layouts))]
+        return figures + [(name, text) for name, text in self._outcome(totals, True).items() if text]
+
+    def _outcome(self, totals: Totals, unit: bool = False) -> dict[str, str]:
+        length = self.length.with_unit if unit else self.length
+        return {
+            "Yield": percent([totals.yield_share]),
+            "Waste": length(totals.waste),
+            "Offcuts": length(totals.offcut_length) if self.plan.totals.offcut_length else "",
+            "Cost": "" if totals.cost is None else money(totals.cost),
+        }
+
+    def fetch(self) -> Table:
+        """What to buy or take from the rack. A material's figures stand in its first row."""
+        rows = []
+        for material in self.plan.materials:
+            figures = [compact(material.totals.pieces), *self._outcome(material.totals).values()]
+            name = self.material(material.material) if self.has_materials else ""
+            for stock, count in material.fetch:
+                rows.append([name, compact(count), self.length.with_unit(stock.length), stock_name(stock), *figures])
+                name, figures = "", [""] * len(figures)
+        totals = self.plan.totals
+        if len(rows) > 1 and len(self.plan.materials) > 1:
+            rows.append(
+                ["Total", compact(totals.bars), "", "", compact(totals.pieces), *self._outcome(totals).values()]
+            )
+        header = ["Material", "Bars", "Length", "Stock", "Pieces", *self._outcome(totals)]
+        return _table(header, rows, [False, True, True, False, True, True, True, True, True])
+
+    def fetch_remark(self) -> str:
+        kept = " Offcuts go back to the rack, and do not lower the yield." if self.plan.totals.offcut_length else ""
+        return f"Waste includes kerf and trim.{kept}"
+
+    def missing(self) -> Table:
+        rows = []
+        for material in self.plan.materials:
+            name = self.material(material.material) if self.has_materials else ""
+            for piece, count in material.missing:
+                cells = [compact(count), self.length.with_unit(piece.length), shown(piece.name), name]
+                rows.append([*cells, *self._extra_columns(piece)[1], self.why_missing(piece)])
+        header = ["Pieces", "Length", "Name", "Material", *self._extra_columns(_BLANK)[0], "Why"]
+        return _table(header, rows, [True, True] + [False] * (len(header) - 2))
+
+    def why_missing(self, piece: Piece) -> str:
+        order = self.order
+        lengths = [s.length for s in order.stock if s.material in ("", piece.material) and s.count != 0]
+        if not lengths:
+            return "no stock of this material"
+        longest = self.length.with_unit(max(lengths))
+        if piece.length > max(lengths):
+            return f"longer than any bar (the longest is {longest})"
+        if piece.length > max(lengths) - 2 * order.trim:
+            return f"longer than any bar once it is trimmed (the longest is {longest})"
+        return "the stock that is long enough is used up"
+
+    def material(self, name: str) -> str:
+        return shown(name) or ("no material given" if self.has_materials else "Cuts")
+
+    def summary(self, material: MaterialPlan) -> str:
+        totals = material.totals
+        counts = {"bar": totals.bars, "piece": totals.pieces, "layout": totals.layouts}
+        parts = [counted(count, noun, compact) for noun, count in counts.items()]
+        parts.append(f"yield {percent([totals.yield_share])}")
+        if missing := sum(count for _, count in material.missing):
+            parts.append(f"{counted(missing, 'piece', compact)} MISSING")
+        return ", ".join(parts)
+
+    def preferences(self, material: MaterialPlan) -> list[str]:
+        """What each preference reached, and whether these bars allow no better."""
+        said: list[str] = []
+        for name, reached in material.preferences.items():
+            if name == "remnant":
+                value, left = reached["value"], max((layout.leftover for layout in material.layouts), default=0)
+                text = f"longest remnant {self.length(value)}"
+                text += f" ({self.length(left)} after the last cut)" if left != value else ""
+                best = "the longest"
+            else:
+                text, best = counted(reached["value"], "layout"), "the fewest"
+            given = f" with that {'remnant' if name == 'patterns' else 'number of layouts'}" if said else ""
+            said.append(f"{text}: {'proven' if reached['proven'] else 'not proven'} {best}{given}")
+        return said
+
+    def layout_heading(self, layout: Layout) -> tuple[str, str]:
+        """Which bars, and what they are."""
+        stock = f"{compact(layout.count)} {TIMES} {self.length.with_unit(layout.stock.length)}"
+        return which_bars(layout.first_bar, layout.count), f"{stock} {stock_name(layout.stock)}".rstrip()
+
+    def cuts(self, layout: Layout) -> list[str]:
+        return [f"{compact(count)} {TIMES} {self.length(length)}" for length, count in layout.cuts]
+
+    def leftover(self, layout: Layout) -> str:
+        if not layout.leftover:
+            return "nothing left"
+        return f"{'offcut' if layout.is_offcut else 'waste'} {self.length(layout.leftover)}"
+
+    def pieces(self, material: MaterialPlan, labelled: bool = False) -> tuple[Table, list[list[list[str]]]]:
+        """The pieces from each bar: one table for the material, and its rows again layout by layout.
+
+        The table has no rows if the pieces have nothing but lengths, which `cuts` gives. `labelled` puts the list's
+        other columns into one, each cell with its heading, as is always done where they are too many for a page.
+        """
+        rows, ends = [], [0]
+        for layout in material.layouts:
+            for first, bars in numbered(layout):
+                which = which_bars(first, bars.count).lower() if len(layout.bars) > 1 else ""
+                for piece, count in bars.pieces:
+                    cut = [f"{compact(count)} {TIMES}", self.length(piece.length)]
+                    rows.append([which, *cut, shown(piece.name), *self._extra_columns(piece, labelled)[1]])
+                    which = ""
+            ends.append(len(rows))
+        header = ["From", "Per bar", "Length", "Name", *self._extra_columns(_BLANK, labelled)[0]]
+        described = any(any(row[3:]) for row in rows)
+        table = _table(header, rows if described else [], [False, True, True] + [False] * (len(header) - 3))
+        return table, [table.rows[start:end] for start, end in pairwise(ends)]
+
+    def extras(self, piece: Piece) -> list[str]:
+        """The piece's cell for each of `extra_headings`."""
+        return [*map(shown, piece.extras), *[""] * (len(self.extra_headings) - len(piece.extras))]
+
+    def details(self, piece: Piece) -> list[str]:
+        """The filled ones of those cells, each with its heading."""
+        cells = zip(self.extra_headings, self.extras(piece), strict=False)
+        return [f"{heading}: {cell}" if heading else cell for heading, cell in cells if cell]
+
+    def _extra_columns(self, piece: Piece, labelled: bool = False) -> tuple[list[str], list[str]]:
+        """Headings and cells."""
+        if labelled or len(self.extra_headings) > _MOST_EXTRA_COLUMNS:
+            return ["Details"], ["; ".join(self.details(piece))]
+        return self.extra_headings, self.extras(piece)
+
+
+def shown(text: str) -> str:
+    return shortened(printable(text), _LONGEST_TEXT)
+
+
+def money(amount: Number) -> str:
+    cents = Fraction(amount) * 100
+    if cents.denominator == 1 and cents % 100:
+        return f"{compact(cents // 100)}.{int(cents % 100):02}"
+    return decimal(amount)
+
+
+def stock_name(stock: Stock) -> str:
+    return shown(stock.name) or ("offcut" if stock.price == 0 else "")
+
+
+def bar_numbers(first: int, count: int) -> str:
+    return compact(first) if count == 1 else f"{compact(first)}\N{EN DASH}{compact(first + count - 1)}"
+
+
+def which_bars(first: int, count: int) -> str:
+    return f"{'Bar' if count == 1 else 'Bars'} {bar_numbers(first, count)}"
+
+
+def numbered(layout: Layout) -> Iterator[tuple[int, Bars]]:
+    """The layout's bars by their pieces, each group with its first number."""
+    first = layout.first_bar
+    for bars in layout.bars:
+        yield first, bars
+        first += bars.count
+
+
+def _table(header: list[str], rows: Sequence[list[str]], numeric: list[bool]) -> Table:
+    """Without the columns that are empty throughout."""
+    kept = [column for column in range(len(header)) if any(row[column] for row in rows)]
+    return Table([header[k] for k in kept], [[row[k] for k in kept] for row in rows], [numeric[k] for k in kept])
+
+
+def _sentence(message: str | None) -> str:
+    text = printable(message or "").rstrip(".")
+    return text and f"{text[0].upper()}{text[1:]}."
