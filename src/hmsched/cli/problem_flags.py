@@ -16,6 +16,7 @@ _RULES = {
     "min_load": ("L", "the least load of a machine or bin"),
     "max_jobs": ("K", "the most jobs on one machine or bin"),
     "kerf": ("K", "the load added between each two jobs, such as a saw's cut"),
+    "trim": ("T", "the length lost at each end of a bin, such as a bar's rough ends"),
     "stock": (
         "LENGTH[:COST[:SUPPLY]]",
         "one kind of bin; repeat it for each, as in --stock 6000:25 --stock 4000:18:50 "

@@ -28,6 +28,7 @@ def read(
     max_classes: Numeric | None = None,
     setups: Mapping[str, Numeric] | Numeric | Iterable[str] | None = None,
     kerf: Numeric | None = None,
+    trim: Numeric | None = None,
     stock: Iterable[Numeric | Iterable[Amounts | None]] | None = None,
     speeds: Iterable[Numeric] | None = None,
     columns: Mapping[str, str | int | Iterable[str | int]] | Iterable[str] | None = None,
@@ -42,7 +43,7 @@ def read(
 ) -> AnyProblem:
     """Read a JSON problem, a table of jobs (CSV, TSV, xlsx, one number a line) or a benchmark file; "-" is stdin.
 
-    The keywords up to `kerf` are those of Problem, and complete or override the file; one number as `setups` holds
+    The keywords up to `trim` are those of Problem, and complete or override the file; one number as `setups` holds
     for every class. `stock` lists bins, each as a length or as (length, cost, supply), and `speeds` lists machines.
 
     The rest settle what a file leaves open. `columns` maps size, count, name, class, deadline, due or weight to a

@@ -10,14 +10,15 @@ from typing import Any, TypeVar
 from hmsched.formats.limits import MAX_JOB_TYPES, within
 from hmsched.formats.reading import Reading
 from hmsched.model import AnyProblem, InputError, Job, Machine, NFoldProblem, PQProblem, Problem
-from hmsched.model.checks import check_format, entries, keyed, shown, unknown
+from hmsched.model.checks import PROBLEM_FORMAT, check_format, entries, keyed, shown, unknown
 from hmsched.model.numbers import non_negative
 
-_JOB_KEYS = ("count", "name", "weight", "class", "deadline", "due")
+_JOB_KEYS = ("count", "name", "weight", "class", "deadline", "due", "material", "together")
 _RULE_KEYS = ("capacity", "min_load", "max_jobs", "max_classes")
-_MACHINE_KEYS = ("count", "speed", "cost", "name", *_RULE_KEYS)
-_PROBLEM_KEYS = ("format", "objective", "machines", *_RULE_KEYS, "setups", "kerf")
-_RESERVED = frozenset(("jobs", "kind", *_PROBLEM_KEYS))
+_MACHINE_KEYS = ("count", "speed", "cost", "name", "material", *_RULE_KEYS)
+_PROBLEM_KEYS = ("format", "objective", "machines", *_RULE_KEYS, "setups", "kerf", "trim")
+_RESERVED = frozenset(("jobs", "kind", *_PROBLEM_KEYS)) - {"trim"}
+"""Keys that mark an object as a problem. Format 1 reads `{"trim": 5}` as a job of that name."""
 
 T = TypeVar("T")
 
@@ -46,7 +47,7 @@ def _keys(document: object, reading: Reading) -> dict[str, Any] | PQProblem | NF
         for key in sorted(_RESERVED & document.keys()):
             reading.notes.append(f"there is no list of jobs, so {key!r} is read as the name of a job")
         return {"jobs": _named_jobs(document.items(), len(document), reading)}
-    check_format(document)
+    check_format(document, PROBLEM_FORMAT)
     if isinstance(document, dict) and "kind" in document:
         return _algebraic(document)
     if isinstance(document, dict) and "status" in document and "jobs" not in document:

@@ -27,7 +27,7 @@ def with_rules(keys: dict[str, Any], reading: Reading) -> dict[str, Any]:
         with _placed(key):
             if key in ("machines", "max_jobs", "max_classes"):
                 rules[key] = typed.number(value)
-            elif key == "kerf":
+            elif key in ("kerf", "trim"):
                 rules[key] = typed.load(value)
             elif key in ("capacity", "min_load"):
                 rules[key] = typed.loads(value, keys["jobs"])

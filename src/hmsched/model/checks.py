@@ -7,7 +7,9 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 FORMAT = 1
-"""The version of the JSON forms of problems and results."""
+"""The version of the JSON form of results."""
+PROBLEM_FORMAT = 2
+"""The newest version of the JSON form of problems. It adds `material`, `together` and `trim` to the first."""
 
 
 class InputError(ValueError):
@@ -28,6 +30,10 @@ def shown(value: object) -> str:
 
 def counted(number: int, one: str, many: str | None = None) -> str:
     return f"1 {one}" if number == 1 else f"{number:,} {many or one + 's'}"
+
+
+def of_material(material: str | None) -> str:
+    return "without a material" if material is None else f"of the material {shown(material)}"
 
 
 def unknown(what: str, word: object, known: Collection[str]) -> str:
@@ -76,13 +82,14 @@ def keyed(value: object, place: str, required: Collection[str], optional: Collec
     return value
 
 
-def check_format(document: object) -> None:
+def check_format(document: object, newest: int = FORMAT) -> None:
     """Refuse a JSON problem or result of another format, before any of its keys can look like a typo."""
     version = document.get("format", FORMAT) if isinstance(document, dict) else FORMAT
-    if type(version) is int and version > FORMAT:
+    known = " or ".join(map(str, range(1, newest + 1)))
+    if type(version) is int and version > newest:
         raise InputError(
-            f"format: the file is newer than this version of hmsched, which reads format {FORMAT}, "
+            f"format: the file is newer than this version of hmsched, which reads format {known}, "
             f"not {shown(version)}; upgrade hmsched"
         )
-    if version != FORMAT or isinstance(version, bool):
-        raise InputError(f"format: this version of hmsched reads format {FORMAT}, not {shown(version)}")
+    if version not in range(1, newest + 1) or isinstance(version, bool):
+        raise InputError(f"format: this version of hmsched reads format {known}, not {shown(version)}")

@@ -20,10 +20,12 @@ class Job(Record):
 
     `size` is a number, or one for each dimension. `weight` counts under `late-weight` and `weighted-bins`.
     `job_class` is what `max_classes` and `setups` refer to. A job must finish by its `deadline`; under
-    `late-weight` it finishes by `due` or is left out. Raises InputError for a value that makes no sense.
+    `late-weight` it finishes by `due` or is left out. A bin holds jobs of one `material`, and those without one are a
+    material of their own. All copies of all jobs with the same `together` go on one machine. Raises InputError for a
+    value that makes no sense.
     """
 
-    __slots__ = ("count", "deadline", "due", "job_class", "name", "size", "weight")
+    __slots__ = ("count", "deadline", "due", "job_class", "material", "name", "size", "together", "weight")
 
     def __init__(
         self,
@@ -35,6 +37,8 @@ class Job(Record):
         job_class: str | None = None,
         deadline: Numeric | None = None,
         due: Numeric | None = None,
+        material: str | None = None,
+        together: str | None = None,
     ) -> None:
         # Most numbers are plain, and a file may have a million jobs: spare them the calls.
         self.size = size if type(size) is int and 0 <= size < TOO_LARGE else amounts(size, "size")
@@ -44,6 +48,8 @@ class Job(Record):
         self.job_class = None if job_class is None else text(job_class, "class")
         self.deadline = None if deadline is None else non_negative(deadline, "deadline")
         self.due = None if due is None else non_negative(due, "due")
+        self.material = None if material is None else text(material, "material")
+        self.together = None if together is None else text(together, "together")
 
 
 class Rules(Record):
@@ -64,10 +70,11 @@ class Machine(Rules):
     """`count` equal machines, or for the bin objectives a stock of at most `count` bins (None: unlimited).
 
     A machine finishes at its load divided by its `speed`, and under `bins` each one used adds its `cost`.
-    `capacity`, `min_load`, `max_jobs` and `max_classes` override the problem's.
+    `capacity`, `min_load`, `max_jobs` and `max_classes` override the problem's. Stock with a `material` takes only
+    jobs of that material; stock without one takes any, and all materials share its count.
     """
 
-    __slots__ = ("cost", "count", "name", "speed")
+    __slots__ = ("cost", "count", "material", "name", "speed")
 
     def __init__(
         self,
@@ -80,6 +87,7 @@ class Machine(Rules):
         min_load: Amounts | None = None,
         max_jobs: Numeric | None = None,
         max_classes: Numeric | None = None,
+        material: str | None = None,
     ) -> None:
         super().__init__(capacity, min_load, max_jobs, max_classes)
         self.count = None if count is None else natural(count, "count")
@@ -88,6 +96,7 @@ class Machine(Rules):
             raise InputError("speed: must be above 0")
         self.cost = non_negative(cost, "cost")
         self.name = None if name is None else text(name, "name")
+        self.material = None if material is None else text(material, "material")
 
 
 class MachineType(NamedTuple):
@@ -101,3 +110,13 @@ class MachineType(NamedTuple):
     min_load: tuple[Number, ...] | None
     max_jobs: int | None
     max_classes: int | None
+    material: str | None = None
+    trim: Number = 0
+
+    @property
+    def usable(self) -> tuple[Number, ...] | None:
+        """The greatest load: the capacity less the trim at both ends. It is negative for a bin too short to trim."""
+        return self.capacity and tuple(capacity - 2 * self.trim for capacity in self.capacity)
+
+    def takes(self, material: str | None) -> bool:
+        return self.material is None or self.material == material

@@ -7,11 +7,12 @@ from typing import Any, TypeVar
 
 from hmsched.model.checks import InputError, counted, entries, is_list, shown, text, unknown
 from hmsched.model.jobs import Amounts, Job, Machine, MachineType, Numeric, Rules
-from hmsched.model.numbers import Number, natural, non_negative
+from hmsched.model.numbers import Number, format_number, natural, non_negative
 
 OBJECTIVES = ("makespan", "maximin", "envy", "feasible", "bins", "late-weight", "weighted-bins")
 BIN_OBJECTIVES = ("bins", "weighted-bins")
 """The objectives under which a machine may stay unused, so that a count is a stock limit."""
+_ONLY_BINS = "only bins and weighted-bins use it"
 
 T = TypeVar("T")
 
@@ -20,15 +21,18 @@ class Problem(Rules):
     """Jobs, machines, an objective and the rules that each machine keeps.
 
     `machines` is a number, or a list of Machine types; the two bin objectives need none. Unless `objective` is
-    named it is `makespan`, or `bins` where the machines are not all counted or have a cost. `capacity` and
-    `min_load` bound each machine's load, which is its sizes, plus `setups[class]` once for each class on it, plus
-    `kerf` between each two jobs. Raises InputError for bad values, and for a key that would have no effect.
+    named it is `makespan`, or `bins` where the machines are not all counted or have a cost or a material.
+    `capacity` and `min_load` bound each machine's load, which is its sizes, plus `setups[class]` once for each class on
+    it, plus `kerf` between each two jobs. `trim` is lost at each end of the capacity. Raises InputError for bad values,
+    and for a key that would have no effect.
 
     `read` also fills in `unit`, the unit of the sizes such as "mm" or None, and `notes`, short lines on how the file
     was read and what in it was not used. Neither affects equality or solving.
     """
 
     __slots__ = (
+        "_has_materials",
+        "_has_together",
         "_item_jobs",
         "dimensions",
         "jobs",
@@ -38,6 +42,7 @@ class Problem(Rules):
         "notes",
         "objective",
         "setups",
+        "trim",
         "unit",
     )
 
@@ -53,6 +58,7 @@ class Problem(Rules):
         max_classes: Numeric | None = None,
         setups: Mapping[str, Numeric] | None = None,
         kerf: Numeric = 0,
+        trim: Numeric = 0,
     ) -> None:
         super().__init__(capacity, min_load, max_jobs, max_classes)
         self.unit: str | None = None
@@ -66,15 +72,20 @@ class Problem(Rules):
             self.machines = _instances(machines, Machine, "machines") if listed else natural(machines, "machines")
         self.setups = _setups(setups)
         self.kerf = non_negative(kerf, "kerf")
+        self.trim = non_negative(trim, "trim")
         given = self.machines if isinstance(self.machines, tuple) else (Machine(self.machines),)
         self.dimensions = self._common_dimensions(given)
         self.machine_types = tuple(self._with_rules(machine) for machine in given)
         self.objective = self._default_objective() if objective is None else text(objective, "objective")
         if self.objective not in OBJECTIVES:
             raise InputError(f"objective: {unknown('objective', objective, OBJECTIVES)}")
+        self._has_materials = any(machine.material is not None for machine in given)
+        self._has_together = False
+        """These two spare a problem without such rules any further pass over its jobs."""
         self._check_jobs()
         self._check_classes()
         self._check_machines()
+        self._check_trim()
 
     def sizes(self, dimension: int = 0) -> list[Number]:
         """Each job's size in one dimension. A size given as one number holds in every dimension."""
@@ -120,13 +131,15 @@ class Problem(Rules):
             load(self.min_load if machine.min_load is None else machine.min_load),
             self.max_jobs if machine.max_jobs is None else machine.max_jobs,
             self.max_classes if machine.max_classes is None else machine.max_classes,
+            machine.material,
+            self.trim,
         )
 
     def _default_objective(self) -> str:
         if self.machines is None and self.capacity is None:
             raise InputError("machines: none given; give a number of machines, or a capacity to pack into bins")
         stock = any(machine.count is None or machine.cost != 1 for machine in self.machine_types)
-        return "bins" if stock else "makespan"
+        return "bins" if stock or any(machine.material is not None for machine in self.machine_types) else "makespan"
 
     def _check_jobs(self) -> None:
         late = self.objective == "late-weight"
@@ -146,6 +159,12 @@ class Problem(Rules):
             if extra and (job.deadline is not None or job.due is not None):
                 date = "due" if late else "deadline"
                 raise InputError(f"jobs[{index}].{date}: dates together with {extra} are not supported")
+            if job.material is not None:
+                self._has_materials = True
+                if self.objective not in BIN_OBJECTIVES:
+                    raise InputError(f"jobs[{index}].material: {_ONLY_BINS}, not {self.objective}")
+            if job.together is not None:
+                self._has_together = True
 
     def _check_classes(self) -> None:
         limited = any(machine.max_classes is not None for machine in self.machine_types)
@@ -168,11 +187,21 @@ class Problem(Rules):
                 raise InputError(f"{place}: none given, but {self.objective} needs the number of machines")
             if machine.cost != 1 and self.objective != "bins":
                 raise InputError(f"machines[{index}].cost: only bins uses it, not {self.objective}")
+            if machine.material is not None and not packing:
+                raise InputError(f"machines[{index}].material: {_ONLY_BINS}, not {self.objective}")
             if machine.speed != 1 and (packing or self.objective == "feasible") and not self._has_deadlines():
                 raise InputError(f"machines[{index}].speed: has no effect under {self.objective} without deadlines")
         limits = ((machine.capacity, machine.max_jobs, machine.max_classes) for machine in self.machine_types)
         if packing and all(limit == (None, None, None) for limit in limits) and not self._has_deadlines():
             raise InputError(f"capacity: none given, but {self.objective} needs a limit on what a bin holds")
+
+    def _check_trim(self) -> None:
+        rooms = [min(machine.usable) for machine in self.machine_types if machine.usable] if self.trim else [0]
+        if not rooms:
+            raise InputError("trim: has no effect without a capacity")
+        # A stock may hold offcuts too short to trim. They stay unused, which a machine cannot.
+        if min(rooms) < 0 and self.objective not in BIN_OBJECTIVES:
+            raise InputError(f"trim: {format_number(self.trim)} at each end is more than the capacity")
 
     def _has_deadlines(self) -> bool:
         return any(job.deadline is not None for job in self.jobs)

@@ -1,4 +1,4 @@
-"""Presolve: a problem in integers, with equal job types merged, sizes divided by their gcd and kerf folded in."""
+"""Presolve: a problem in integers, with equal jobs merged, sizes divided by their gcd, kerf and trim folded in."""
 
 from __future__ import annotations
 
@@ -12,8 +12,11 @@ from hmsched.engine.core.program import NO_CLASS, Configuration, Resource, Rules
 from hmsched.engine.runtime.context import Context
 from hmsched.model import Number, Problem
 from hmsched.model.numbers import common_multiple
+from hmsched.objectives.together import fused
 
 T = TypeVar("T")
+_Class = tuple[str | None, str | None]
+"""The engine knows one class for each job: its own class and its material, each None unless it matters."""
 
 
 class Instance:
@@ -29,11 +32,12 @@ class Instance:
         check = self.context.check_overdue
         self.problem = problem
         types = problem.machine_types
+        self._jobs, self.members, self._tied_rows = fused(problem)
         sizes: list[list[Any]] = []
         denominator = common_multiple([n.denominator for n in (problem.kerf, *problem.setups.values())], "setups")
         for dimension in range(problem.dimensions):
             check()
-            sizes.append(problem.sizes(dimension))
+            sizes.append([job.size[dimension] if isinstance(job.size, tuple) else job.size for job in self._jobs])
             denominator = common_multiple([denominator, *{size.denominator for size in sizes[-1]}], "sizes")
         self.denominator = denominator
         self.kerf = kerf = self._whole(problem.kerf)
@@ -45,8 +49,8 @@ class Instance:
         self.ticks = denominator * common_speed
         """How many ticks make one unit of the user's time."""
 
-        class_names = self._merge(sizes, check)
-        setups = [self._whole(problem.setups.get(name, 0)) for name in class_names]
+        classes = self._merge(sizes, check)
+        setups = [0 if name is None else self._whole(problem.setups.get(name, 0)) for name, _ in classes]
         self.steps = [gcd(*column, *setups) or 1 for column in self._sizes]
         self.weights = [
             c if step == 1 else [size // step for size in c] for c, step in zip(self._sizes, self.steps, strict=True)
@@ -57,32 +61,36 @@ class Instance:
             for weights, setups in zip(self.weights, self.setups, strict=True)
         ]
         """The load of a machine that runs everything."""
-        self._class_count = len(class_names)
+        self._named = [int(name is not None) for name, _ in classes]
+        self._materials = [material for _, material in classes]
+        self._one_material = self._one_material_resources()
         self._rules = [self._own_rules(type_index) for type_index in range(len(types))]
 
     def _whole(self, number: Number) -> int:
         return number.numerator * self.denominator // number.denominator
 
-    def _merge(self, sizes: list[list[int]], check: Callable[[], object]) -> list[str]:
+    def _merge(self, sizes: list[list[int]], check: Callable[[], object]) -> list[_Class]:
         """Merge equal jobs, and return the classes that matter. It works on lists, as there may be a million jobs."""
-        problem, jobs = self.problem, self.problem.jobs
+        problem, jobs = self.problem, self._jobs
         types = problem.machine_types
         self.counts = counts = [job.count for job in jobs]
-        total = sum(counts)
+        total = sum([job.count for job in problem.jobs] if self.members else counts)
         self._job_slots = any(machine.max_jobs is not None and machine.max_jobs < total for machine in types)
         self._class_slots = any(machine.max_classes is not None for machine in types)
         self.rows = rows = list(compress(range(len(jobs)), counts))
         """The problem's jobs, by type. Those of type t are rows[starts[t]:starts[t + 1]]."""
-        names = dict.fromkeys([jobs[row].job_class for row in rows]) if self._class_slots or problem.setups else {}
-        counted = [name for name in names if name is not None and (self._class_slots or problem.setups.get(name))]
-        numbered: dict[str | None, int] = {name: number for number, name in enumerate(counted)}
-        classes = [numbered.get(job.job_class, NO_CLASS) for job in jobs] if numbered else []
+        numbered, classes = self._number_classes()
+        slots = [1] * len(jobs) if self._job_slots else []
+        for first, members in self.members.items() if slots else ():
+            slots[first] = sum([problem.jobs[row].count for row in members])
+        tied = {row for tie in self._tied_rows for row in tie}
+        apart = [row if row in tied else -1 for row in range(len(jobs))] if tied else []
         dates = [job.deadline if job.due is None else job.due for job in jobs]
         weights = [job.weight for job in jobs]
         urgency: list[Any] = (
             [-inf if date is None else -date for date in dates] if dates.count(None) < len(jobs) else []
         )
-        keys = [key for key in (urgency, *sizes, classes, weights) if key and key.count(key[0]) < len(key)]
+        keys = [key for key in (urgency, *sizes, classes, weights, slots, apart) if key and key.count(key[0]) < len(key)]
         differs = [False] * max(len(rows) - 1, 0)
         for key in reversed(keys):
             check()
@@ -99,17 +107,54 @@ class Instance:
             return list(map(column.__getitem__, firsts)) if column else []
 
         self.dates, self.classes, self.job_weights = of_types(dates), of_types(classes), of_types(weights)
-        self._sizes = list(map(of_types, sizes))
+        self._sizes, self._slots = list(map(of_types, sizes)), of_types(slots)
+        type_of = {row: job for job, row in enumerate(firsts) if row in tied} if tied else {}
+        self.ties = [[type_of[row] for row in tie] for tie in self._tied_rows]
+        """Lists of types, each of one job, that must share a machine. No resource says so: see `Tied`."""
         before = [0, *accumulate(map(counts.__getitem__, rows))]
         self.demand = [before[end] - before[start] for start, end in pairwise(self.starts)]
         self.bundled = [False] * len(firsts)
         """The types that use up nothing. Each counts as one job, however many there are."""
         for job in compress(range(len(firsts)), map(not_, self._sizes[0])) if not self._job_slots else ():
-            if not any(column[job] for column in self._sizes) and (not numbered or self.classes[job] == NO_CLASS):
+            free = firsts[job] not in tied and (not numbered or self.classes[job] == NO_CLASS)
+            if free and not any(column[job] for column in self._sizes):
                 self.bundled[job] = True
                 self.job_weights[job] *= self.demand[job]
                 self.demand[job] = 1
-        return counted
+        return numbered
+
+    def _number_classes(self) -> tuple[list[_Class], list[int]]:
+        """The classes that matter, in the order in which they appear, and each row's number among them."""
+        problem, jobs, rows = self.problem, self._jobs, self.rows
+        materials = {jobs[row].material for row in rows} if problem._has_materials else set()
+        self._mixed = len(materials) > 1 or not all(k.takes(m) for k in problem.machine_types for m in materials)
+        """Whether the materials keep any job out of any bin."""
+        names = dict.fromkeys([jobs[row].job_class for row in rows]) if self._class_slots or problem.setups else {}
+        counted = [name for name in names if name is not None and (self._class_slots or problem.setups.get(name))]
+        numbered: dict[str | None, int] = {name: number for number, name in enumerate(counted)}
+        if not self._mixed:
+            classes = [numbered.get(job.job_class, NO_CLASS) for job in jobs] if numbered else []
+            return [(name, None) for name in counted], classes
+        pairs = [(job.job_class if job.job_class in numbered else None, job.material) for job in jobs]
+        numbers = {pair: number for number, pair in enumerate(dict.fromkeys([pairs[row] for row in rows]))}
+        return list(numbers), [numbers.get(pair, NO_CLASS) for pair in pairs]
+
+    def _one_material_resources(self) -> list[Resource]:
+        """Resources that keep two materials out of one bin, in the form of setups."""
+        materials, nothing = self._materials, [0] * len(self.demand) if self._mixed else []
+        if len(set(materials)) < 2:
+            return []
+        if len(set(materials)) == len(materials):
+            return [Resource(nothing, 0, 1, [1] * len(materials))]
+        # Each class in turn fills a resource, of which the later classes of other materials take a unit each.
+        resources = []
+        for own, material in enumerate(materials):
+            self.context.check_overdue()
+            setups = [int(later > own and other != material) for later, other in enumerate(materials)]
+            if rivals := sum(setups):
+                setups[own] = rivals
+                resources.append(Resource(nothing, 0, rivals, setups))
+        return resources
 
     def rows_of(self, job: int) -> list[int]:
         return self.rows[self.starts[job] : self.starts[job + 1]]
@@ -120,8 +165,8 @@ class Instance:
         dated = bool(self.dates) and self.dates[0] is not None
         for dimension, (step, total) in enumerate(zip(self.steps, self.totals, strict=True)):
             low, high = 0, total
-            if machine.capacity is not None:
-                high = min(total, (self._whole(machine.capacity[dimension]) + self.kerf) // step)
+            if (usable := machine.usable) is not None:
+                high = min(total, max((self._whole(usable[dimension]) + self.kerf) // step, -1))
             if machine.min_load is not None and machine.min_load[dimension] > 0:
                 low = -((self._whole(-machine.min_load[dimension]) - self.kerf) // step)
             limits = [
@@ -130,15 +175,20 @@ class Instance:
             ]
             high = min([high, *limits[-1:]])
             resources.append(Resource(self.weights[dimension], low, high, self.setups[dimension], limits))
-        jobs, classes = len(self.demand), self._class_count
+        jobs, classes = len(self.demand), sum(self._named)
         if self._job_slots:
-            total = sum(self.demand)
+            total = sum(map(mul, self._slots, self.demand))
             resources.append(
-                Resource([1] * jobs, 0, total if machine.max_jobs is None else min(total, machine.max_jobs))
+                Resource(self._slots, 0, total if machine.max_jobs is None else min(total, machine.max_jobs))
             )
         if self._class_slots and classes:
             most = classes if machine.max_classes is None else min(classes, machine.max_classes)
-            resources.append(Resource([0] * jobs, 0, most, [1] * classes))
+            resources.append(Resource([0] * jobs, 0, most, self._named))
+        resources += self._one_material
+        # One resource for each material of the stock, which the jobs of all other materials use and that stock lacks.
+        for stock in dict.fromkeys(k.material for k in self.problem.machine_types) if self._mixed else ():
+            if stock is not None and any(foreign := [int(material != stock) for material in self._materials]):
+                resources.append(Resource([0] * jobs, 0, 0 if machine.material == stock else sum(foreign), foreign))
         return Rules(tuple(resources), self.classes)
 
     def rules(self, machine: int, earliest: int = 0, latest: int | None = None) -> Rules:

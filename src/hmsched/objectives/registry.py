@@ -37,7 +37,13 @@ def objective_of(problem: AnyProblem, context: Context | None = None) -> Objecti
         from hmsched.objectives.block_profit import BlockProfit
 
         return BlockProfit(problem, context)
-    return _OBJECTIVES[problem.objective](Instance(problem, context))
+    instance = Instance(problem, context)
+    objective = _OBJECTIVES[problem.objective](instance)
+    if instance.ties:
+        from hmsched.objectives.tied import Tied
+
+        return Tied(objective, instance)
+    return objective
 
 
 def result_of(

@@ -45,9 +45,17 @@ class _Stock:
                 left[row] -= count * alike
                 if not left[row]:
                     places[job] += 1
-            jobs.sort()
-            yield Group(alike, machine, tuple(map(_job_count, jobs)))
+            yield Group(alike, machine, self.counted(jobs))
             copies -= alike
+
+    def counted(self, jobs: list[tuple[int, int]]) -> tuple[JobCount, ...]:
+        """The entries in order, with each job that stands for several replaced by them."""
+        if members := self._shop.members:
+            given = self._shop.problem.jobs
+            whole = [(member, given[member].count) for row, _ in jobs for member in members.get(row, ())]
+            jobs = [entry for entry in jobs if entry[0] not in members] + whole
+        jobs.sort()
+        return tuple(map(_job_count, jobs))
 
 
 def in_order(
@@ -61,7 +69,7 @@ def in_order(
             groups.append(group)
             if (entries := entries + len(group.jobs)) > parameters().long_schedule:
                 instance.context.check_finishing()
-    return groups, list(map(_job_count, compress(enumerate(stock.left), stock.left)))
+    return groups, list(stock.counted(list(compress(enumerate(stock.left), stock.left))))
 
 
 def schedule_of(instance: Instance, plan: Plan, with_idle: bool) -> tuple[list[Group], list[JobCount]]:

@@ -96,7 +96,7 @@ def target_loads(
     details = {"stopped_early": stopped_early, **scheme.details(), "swaps": cheap.made + scheme.swaps}
     margin = Fraction(error * instance.steps[0], instance.denominator)
     least = normalised(max(machine.min_load[0] - margin, Fraction())) if machine.min_load else 0
-    most = normalised(machine.capacity[0] + margin) if machine.capacity else None
+    most = normalised(machine.usable[0] + margin) if machine.usable else None
     if plan is None:
         return TargetLoads(status, (), least, most, message, details)
     schedule = tuple(schedule_of(instance, plan, with_idle=True)[0])

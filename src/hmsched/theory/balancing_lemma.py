@@ -70,6 +70,8 @@ def _as_program(problem: Problem) -> Program:
         raise InputError(f"objective: this tool is for makespan, maximin and envy, not {problem.objective}")
     if machine.capacity is not None or machine.min_load is not None or problem.kerf:
         raise InputError("problem: this tool takes no capacity, min_load or kerf; the method balancing does")
+    if problem._has_together:
+        raise InputError("problem: this tool cannot keep jobs together; the method balancing does")
     weights, _ = in_units(problem.sizes())
     demand = [job.count for job in problem.jobs]
     total = sum(weight * count for weight, count in zip(weights, demand, strict=True))

@@ -13,6 +13,7 @@ from hmsched.model.jobs import Numeric
 from hmsched.model.numbers import exact, integer, natural
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.registry import result_of
+from hmsched.objectives.tied import Tied
 from hmsched.objectives.times import Envy
 from hmsched.paper.methods.driver import form_at, pq_objective
 from hmsched.paper.polytopes.form import BeyondReach, plan_of
@@ -64,6 +65,8 @@ def pq_representation(problem: AnyProblem, threshold: Numeric | Sequence[Numeric
     if not isinstance(problem, AnyProblem):
         raise InputError(f"problem: {shown(problem)} is not a Problem")
     objective = pq_objective(problem, Context())
+    if isinstance(objective, Tied):
+        raise InputError("problem: there is no PQ lemma for jobs that go together but differ in class, date or material")
     if isinstance(objective, Envy):
         if not is_list(threshold) or len(window := entries(threshold, "threshold")) != 2:
             raise InputError("threshold: envy takes a pair, the earliest and the latest finish time")

@@ -52,6 +52,8 @@ def identical_machines(problem: Problem, threshold: Numeric) -> IdenticalMachine
         raise InputError(f"problem: {shown(problem)} is not a Problem")
     if problem.objective not in ("makespan", "maximin"):
         raise InputError(f"objective: the reduction is for makespan and maximin, not {problem.objective}")
+    if problem._has_together:
+        raise InputError("problem: the reduction cannot keep jobs together")
     types = problem.machine_types
     limits: list[object] = [limit for m in types for limit in (m.capacity, m.min_load, m.max_jobs, m.max_classes)]
     limits += [job.deadline for job in problem.jobs]

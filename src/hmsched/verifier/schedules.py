@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from hmsched.model import BIN_OBJECTIVES, Group, JobCount, MachineType, Number, Problem, Result, format_number
+from hmsched.model.checks import of_material, shown
 from hmsched.verifier.error import VerificationError, check_count
 
 _LONG_SCHEDULE = 10_000
@@ -34,6 +35,8 @@ def schedule_value(problem: Problem, result: Result, check_time: Callable[[], No
         if (entries := entries + len(group.jobs) * problem.dimensions) > _LONG_SCHEDULE:
             check_time()
     _check_jobs_placed(problem, result)
+    if problem._has_together:
+        _check_together(problem, result)
     _check_machines_used(problem, result.schedule)
     match problem.objective:
         case "makespan":
@@ -123,15 +126,37 @@ def _checked_finish_times(problem: Problem, group: Group, place: str) -> list[Nu
         raise VerificationError(f"{place}: {format_number(held)} jobs are more than max_jobs {machine.max_jobs}")
     if machine.max_classes is not None and (held := len(_classes(problem, jobs))) > machine.max_classes:
         raise VerificationError(f"{place}: {held} classes are more than max_classes {machine.max_classes}")
+    if problem._has_materials:
+        _check_material(problem, group, place)
     loads = machine_load(problem, jobs)
-    _check_loads(machine, loads, place)
+    _check_loads(machine, loads, problem.trim, place)
     return loads if machine.speed == 1 else [Fraction(load) / machine.speed for load in loads]
 
 
-def _check_loads(machine: MachineType, loads: list[Number], place: str) -> None:
+def _check_material(problem: Problem, group: Group, place: str) -> None:
+    stock = problem.machine_types[group.machine].material
+    first, *others = dict.fromkeys(problem.jobs[job].material for job, _ in group.jobs)
+    if others:
+        raise VerificationError(f"{place}: jobs {of_material(first)} share a bin with jobs {of_material(others[0])}")
+    if stock is not None and stock != first:
+        raise VerificationError(f"{place}: jobs {of_material(first)} are in a bin {of_material(stock)}")
+
+
+def _check_together(problem: Problem, result: Result) -> None:
+    """Each job is placed once, so a label is kept if it has one place: a single machine, or among the late."""
+    places: dict[str, int] = {}
+    for place, (copies, _, jobs) in enumerate((*result.schedule, (1, 0, result.late))):
+        for job, _ in jobs:
+            label = problem.jobs[job].together
+            if label is not None and (places.setdefault(label, place) != place or copies > 1):
+                raise VerificationError(f"the jobs with together {shown(label)} are not all on one machine")
+
+
+def _check_loads(machine: MachineType, loads: list[Number], trim: Number, place: str) -> None:
     for dimension, load in enumerate(loads):
-        if machine.capacity is not None and load > machine.capacity[dimension]:
+        if machine.capacity is not None and load + 2 * trim > machine.capacity[dimension]:
             broken = f"above the capacity {format_number(machine.capacity[dimension])}"
+            broken += f" less a trim of {format_number(trim)} at each end" if trim else ""
         elif machine.min_load is not None and load < machine.min_load[dimension]:
             broken = f"below the min_load {format_number(machine.min_load[dimension])}"
         else:

@@ -41,6 +41,8 @@ def side_constraint(problem: Problem) -> str | None:
     """What, besides a window of loads, keeps the scheme from this problem."""
     if problem.kerf or any(machine.speed != 1 for machine in problem.machine_types):
         return "it takes no kerf and no speeds"
+    if problem._has_together:
+        return "it cannot keep jobs together, since its error is a share of the largest single job"
     return balancing.objection(problem)
 
 

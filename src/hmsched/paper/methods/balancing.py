@@ -27,6 +27,7 @@ def objection(problem: AnyProblem) -> str | None:
         "max_jobs": machine.max_jobs is not None,
         "max_classes": machine.max_classes is not None,
         "setups": any(problem.setups.values()),
+        "several materials": len({job.material for job in problem.jobs} | ({machine.material} - {None})) > 1,
         "deadlines": any(job.deadline is not None for job in problem.jobs),
         "bins that have a min_load": problem.objective == "bins" and any(machine.min_load or ()),
     }

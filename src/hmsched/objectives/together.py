@@ -1,0 +1,53 @@
+"""Jobs that must share a machine become one job, as far as one job can stand for them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from copy import copy
+from typing import NamedTuple
+
+from hmsched.model import Job, Problem
+
+
+class Fused(NamedTuple):
+    """The problem's `jobs`, in which the first of some `members` stands for them all and the others have a count of 0.
+
+    A job has one date, one class and one material, so a label whose jobs differ in those leaves several jobs. They are
+    a list in `ties`, and only the objective `Tied` keeps them on one machine.
+    """
+
+    jobs: Sequence[Job]
+    members: dict[int, list[int]]
+    ties: list[list[int]]
+
+
+def fused(problem: Problem) -> Fused:
+    if not problem._has_together:
+        return Fused(problem.jobs, {}, [])
+    limited = any(machine.max_classes is not None for machine in problem.machine_types)
+    labels: dict[str, dict[object, list[int]]] = {}
+    for row, job in enumerate(problem.jobs):
+        if job.together is not None and job.count:
+            counted = job.job_class is not None and (limited or problem.setups.get(job.job_class))
+            key = job.job_class if counted else None, job.deadline, job.due, job.material
+            labels.setdefault(job.together, {}).setdefault(key, []).append(row)
+    members = {rows[0]: rows for alike in labels.values() for rows in alike.values()}
+    jobs, absent = list(problem.jobs), Job(0, 0)
+    for first, rows in members.items():
+        for row in rows:
+            jobs[row] = absent
+        jobs[first] = _as_one(problem, [problem.jobs[row] for row in rows])
+    return Fused(jobs, members, [[rows[0] for rows in alike.values()] for alike in labels.values() if len(alike) > 1])
+
+
+def _as_one(problem: Problem, jobs: list[Job]) -> Job:
+    cuts = problem.kerf * (sum(job.count for job in jobs) - 1)
+    whole = copy(jobs[0])  # Its size may have more digits than a new Job takes.
+    whole.count = 1
+    whole.size = tuple(
+        cuts + sum(job.count * (job.size[dimension] if isinstance(job.size, tuple) else job.size) for job in jobs)
+        for dimension in range(problem.dimensions)
+    )
+    if problem.objective in ("late-weight", "weighted-bins"):
+        whole.weight = sum(job.count * job.weight for job in jobs)
+    return whole
