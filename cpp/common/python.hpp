@@ -1,4 +1,4 @@
-// What the four Python modules share: conversions, and the release of the GIL.
+// What the Python modules share: conversions, and the release of the GIL.
 #pragma once
 
 #include <nanobind/nanobind.h>

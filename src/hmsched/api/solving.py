@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import sys
 from collections.abc import Callable, Iterable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import TypeAlias
 
 from hmsched.engine.runtime.context import Context, Stopped
@@ -18,6 +18,7 @@ from hmsched.model.memory_limit import memory_bytes
 from hmsched.model.numbers import natural, non_negative
 from hmsched.model.time_limit import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
 from hmsched.model.time_limit import seconds
+from hmsched.preferences import check_preferences, preference_names, preferred, saving_a_share
 from hmsched.verifier import check_solution
 
 Log: TypeAlias = bool | Callable[[str], object]
@@ -36,6 +37,7 @@ def solve(
     work_limit: Numeric | None = None,
     without: str | Iterable[str] = (),
     log: Log = False,
+    prefer: str | Iterable[str] | None = None,
 ) -> Result:
     """Solve a problem exactly, or as far as `time_limit` seconds allow (None or `inf`: no limit).
 
@@ -50,11 +52,14 @@ def solve(
     first, the schedule is then the same in every run. `without` names searches to leave out. `log=True` writes each
     better value or bound, and a table of the searches, to standard error; a function gets those lines instead.
 
+    `prefer` chooses among the packings of the best value, by each name in turn: "patterns" for the fewest layouts and
+    "remnant" for the longest leftover in one bin. `details["preferences"]` says what each reached.
+
     Raises InputError for a bad option, or a method that does not apply. An infeasible problem is no error: see the
     result's `status` and `message`.
     """
     context = start_clock(time_limit, threads, progress, memory_limit, work_limit, without, log)
-    return solve_within(context, problem, gap=gap, method=method, epsilon=epsilon)
+    return solve_within(context, problem, gap=gap, method=method, epsilon=epsilon, prefer=prefer)
 
 
 def start_clock(
@@ -86,7 +91,7 @@ def start_clock(
 
 
 def solve_within(
-    context: Context, problem: AnyProblem, *, gap: Numeric, method: str, epsilon: Numeric | None
+    context: Context, problem: AnyProblem, *, gap: Numeric, method: str, epsilon: Numeric | None, prefer: object = None
 ) -> Result:
     """`solve`, for a caller whose clock already runs."""
     from hmsched import methods  # Reading and verifying never load the solver.
@@ -98,9 +103,13 @@ def solve_within(
     error = None if epsilon is None else non_negative(epsilon, "epsilon")
     if error == 0:
         raise InputError("epsilon: must be above 0")
+    if names := preference_names(prefer):
+        check_preferences(problem, names)
     try:
         with StoppedAtExit(context):
-            result = methods.run(method, problem, context, gap=non_negative(gap, "gap"), epsilon=error)
+            with saving_a_share(context) if names else nullcontext():
+                result = methods.run(method, problem, context, gap=non_negative(gap, "gap"), epsilon=error)
+            result = preferred(problem, result, names, context)
             context.report()
             check_solution(problem, result, context.check_finishing)
     except Stopped:

@@ -27,6 +27,11 @@ def add_search_flags(parser: ArgumentParser) -> None:
         help="stop after about N seconds of counted work, with the same result in every run",
     )
     search.add_argument("--gap", metavar="G", default=0, help="stop once proven within this share: 0.01 is 1 %%")
+    search.add_argument(
+        "--prefer",
+        metavar="NAMES",
+        help="among the best packings, the one with the fewest patterns or longest remnant, as in patterns,remnant",
+    )
     search.add_argument("--threads", metavar="N", help="the most threads to use (default: one for each processor)")
     search.add_argument("--method", metavar="NAME", default="auto", help="the algorithm (default: %(default)s)")
     search.add_argument("--epsilon", metavar="E", help="an approximate method's error, as a share of the largest size")
@@ -42,4 +47,6 @@ def limit_options(arguments: Namespace) -> dict[str, Any]:
 
 def method_options(arguments: Namespace) -> dict[str, Any]:
     """Those that `solve_within` takes."""
-    return {key: getattr(arguments, key) for key in ("gap", "method", "epsilon")}
+    options = {key: getattr(arguments, key) for key in ("gap", "method", "epsilon")}
+    # Left out unless given, since a batch folder goes on only under the options that it recorded.
+    return options if arguments.prefer is None else options | {"prefer": arguments.prefer}

@@ -119,6 +119,19 @@ class Parameters(NamedTuple):
     shortfall_cost: float = 100.0  # of a bin's worth of unmet demand, against 1 for the dearest bin
     encoded_entries: int = 10**4  # the most where the positions are written as machine types
 
+    # Preferences
+    preference_share: float = 0.2  # of the time and work limits, which the solve before them may not use
+    first_preference_round: int = 8  # in slices; rounds double from here
+    stall_slices: int = 10  # without a gain, times the square of the number of lengths, end a search
+    longest_stall: int = 30_000  # in slices
+    recut_slice: int = 250_000  # C++ steps in about a millisecond
+    recut_move: int = 10_000  # C++ steps for cutting the freed patterns anew
+    most_freed_patterns: int = 8  # in one move
+    moves_before_climb: int = 20  # on average, between two that may add a pattern
+    exhausted_patterns: int = 14  # up to so many, all plans with fewer are searched
+    stock_mixes: int = 2000  # the most ways to spend the cost that a proof goes through
+    presolved_jobs_a_slice: int = 10  # job types for which a solve is set up in about a millisecond
+
     # Certificates
     certificate_slices: int = 600  # for each search whose only purpose is a certificate
     certificate_lp_rows: int = 1200  # job types, up to which an LP is solved for one

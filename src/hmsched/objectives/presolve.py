@@ -90,7 +90,9 @@ class Instance:
         urgency: list[Any] = (
             [-inf if date is None else -date for date in dates] if dates.count(None) < len(jobs) else []
         )
-        keys = [key for key in (urgency, *sizes, classes, weights, slots, apart) if key and key.count(key[0]) < len(key)]
+        keys = [
+            key for key in (urgency, *sizes, classes, weights, slots, apart) if key and key.count(key[0]) < len(key)
+        ]
         differs = [False] * max(len(rows) - 1, 0)
         for key in reversed(keys):
             check()

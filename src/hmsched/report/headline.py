@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from hmsched.model import AnyProblem, NFoldProblem, Number, Problem, Result
+from hmsched.model.numbers import normalised
 from hmsched.model.text import printable
 from hmsched.report.figures import Style, counted, estimate, figure, gap_percent
 from hmsched.verifier import maximises
@@ -58,8 +61,23 @@ def proven(problem: AnyProblem | None, result: Result) -> list[str]:
         sentences.append("It is not proven best.")
     if isinstance(problem, Problem) and problem.objective in _MEANINGS:
         sentences.append(_MEANINGS[problem.objective])
+    sentences += [f"{line[0].upper()}{line[1:]}." for line in preferences(problem, result)]
     attached = "A certificate is attached to the JSON result, for hmsched verify to recheck."
     return [*sentences, attached if result.certificate else "No certificate is attached."]
+
+
+def preferences(problem: AnyProblem | None, result: Result) -> list[str]:
+    """A line on what each preference reached, and whether that is proven."""
+    lines = []
+    for name, reached in (result.details or {}).get("preferences", {}).items():
+        value = Fraction(reached["value"])
+        if name == "patterns":
+            what, best = counted(int(value), "pattern"), "the fewest"
+        else:
+            unit = size_unit(problem) if isinstance(problem, Problem) else ""
+            what, best = f"a remnant of {figure(normalised(value))}{unit}", "the longest"
+        lines.append(f"preferred: {what}, {'proven' if reached['proven'] else 'not proven'} {best}")
+    return lines
 
 
 def measure(problem: AnyProblem | None) -> str | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from hmsched.model import AnyProblem, Problem, Result
 from hmsched.report.figures import TIMES, counted, decimal, figure, gap_percent, percent, vector
-from hmsched.report.headline import headline, size_unit, time_unit
+from hmsched.report.headline import headline, preferences, size_unit, time_unit
 from hmsched.report.plan import Plan
 
 _WIDTH = 100
@@ -24,6 +24,7 @@ def text_lines(problem: AnyProblem | None, result: Result, short: bool) -> Itera
     yield headline(problem, result)
     if result.value is None:
         return
+    yield from preferences(problem, result)
     most_rows, most_terms = _LIMITS[short]
     if isinstance(problem, Problem):
         yield from _schedule(Plan(problem, result), most_rows, most_terms)

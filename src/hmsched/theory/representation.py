@@ -66,7 +66,9 @@ def pq_representation(problem: AnyProblem, threshold: Numeric | Sequence[Numeric
         raise InputError(f"problem: {shown(problem)} is not a Problem")
     objective = pq_objective(problem, Context())
     if isinstance(objective, Tied):
-        raise InputError("problem: there is no PQ lemma for jobs that go together but differ in class, date or material")
+        raise InputError(
+            "problem: there is no PQ lemma for jobs that go together but differ in class, date or material"
+        )
     if isinstance(objective, Envy):
         if not is_list(threshold) or len(window := entries(threshold, "threshold")) != 2:
             raise InputError("threshold: envy takes a pair, the earliest and the latest finish time")

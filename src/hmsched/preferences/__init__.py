@@ -1,0 +1,89 @@
+"""Chooses among the packings of one value: the fewest patterns, or the longest remnant."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from copy import copy
+
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context, Stopped
+from hmsched.engine.runtime.statistics import SLICES_A_UNIT
+from hmsched.model import AnyProblem, InputError, Number, Problem, Result, format_number
+from hmsched.model.checks import entries, text, unknown
+
+NAMES = ("patterns", "remnant")
+
+
+def preference_names(value: object) -> tuple[str, ...]:
+    """The names in a list, or in text with commas. None or empty text names none."""
+    if value is None or value == "":
+        return ()
+    words = value.split(",") if isinstance(value, str) else entries(value, "prefer")
+    names = [text(word, "prefer").strip() for word in words]
+    for name in names:
+        if name not in NAMES:
+            raise InputError(f"prefer: {unknown('preference', name, NAMES)}")
+    return tuple(dict.fromkeys(names))
+
+
+def check_preferences(problem: AnyProblem, names: Sequence[str]) -> Problem:
+    """The problem, if these preferences apply to it. Raises InputError if not."""
+    if not isinstance(problem, Problem) or problem.objective != "bins":
+        other = problem.objective if isinstance(problem, Problem) else "an algebraic form"
+        raise InputError(f"prefer: applies only to the objective bins, not to {other}")
+    if problem.dimensions > 1:
+        raise InputError(f"prefer: needs sizes that are single numbers, but these have {problem.dimensions} dimensions")
+    if any(job.deadline is not None for job in problem.jobs):
+        raise InputError("prefer: does not apply to jobs with deadlines")
+    if "remnant" in names and any(machine.capacity is None for machine in problem.machine_types):
+        raise InputError("prefer: a bin without a capacity has no remnant")
+    return problem
+
+
+@contextmanager
+def saving_a_share(context: Context) -> Iterator[None]:
+    """Keep some time and work from the block, so that a solve that cannot finish still leaves some for preferences."""
+    share, deadline = parameters().preference_share, context.deadline
+    saved = int(context.slices_left * share) if context.slices_left < math.inf else 0
+    context.slices_left -= saved
+    if deadline < math.inf:
+        context.deadline -= max(deadline - context.started - context.elapsed(), 0) * share
+    try:
+        yield
+    finally:
+        context.slices_left += saved
+        context.deadline, context.cut_short = deadline, False
+
+
+def preferred(
+    problem: AnyProblem, result: Result, names: Sequence[str], context: Context, work: Number | float | None = None
+) -> Result:
+    """A result of the same value, status and bound, whose schedule is chosen by each name in turn.
+
+    `work` bounds the call in counted units of about a second. Each search also ends at a proof, at the context's
+    limits, or when it has long found nothing better. `details["preferences"]` says what was reached.
+    """
+    if not names or result.value is None:
+        return result
+    from hmsched.preferences.choice import Choice, Effort
+    from hmsched.preferences.rounds import improve
+
+    choice = Choice(check_preferences(problem, names), result, names, context)
+    slices = min(context.slices_left, math.inf if work is None else int(work * SLICES_A_UNIT))
+    proven = dict.fromkeys(names, not result.schedule)
+    for index, name in enumerate(names if result.schedule else ()):
+        effort = Effort(context, slices, shares=len(names) - index)
+        with suppress(Stopped, MemoryError), context.running(f"prefer-{name}"):
+            proven[name] = improve(choice, name, effort)
+        slices -= effort.spent
+    chosen = copy(result)
+    chosen.schedule = choice.schedule
+    reached = {name: {"value": _to_json(choice.figures[name]), "proven": proven[name]} for name in names}
+    chosen.details = {**(result.details or {}), "preferences": reached}
+    return chosen
+
+
+def _to_json(number: Number) -> int | str:
+    return int(number) if number.denominator == 1 else format_number(number)
