@@ -7,11 +7,15 @@ import io
 
 from hmsched.model import Result, format_number
 from hmsched.model.text import inert
-from hmsched.report.tables import Cell, listing, survives_spreadsheet
+from hmsched.report.tables import Cell, Table, listing, survives_spreadsheet
 
 
 def csv_file(result: Result) -> bytes:
-    header, rows = listing(result)
+    return csv_table(listing(result))
+
+
+def csv_table(table: Table) -> bytes:
+    header, rows = table
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_written, header))

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from typing import Any
 
@@ -37,10 +37,19 @@ def xlsx_file(result: Result) -> bytes:
         sheets["Points"] = tables.listing(result)
     if isinstance(result.problem, Problem):
         sheets[tables.machines_title(result.problem)] = tables.machine_types(result.problem, plan)
-    workbook, content = Workbook(write_only=True), io.BytesIO()
-    try:
+    content = io.BytesIO()
+    with new_workbook(content) as workbook:
         for title, table in sheets.items():
             _add_sheets(workbook, title, table)
+    return content.getvalue()
+
+
+@contextmanager
+def new_workbook(content: io.BytesIO) -> Iterator[Any]:
+    """A workbook whose rows are appended in order, and which is saved to `content` at the end."""
+    workbook = Workbook(write_only=True)
+    try:
+        yield workbook
         workbook.save(content)
     except BaseException:
         # Each sheet streams to a temporary file, and one left open would print a traceback when it is collected.
@@ -49,7 +58,6 @@ def xlsx_file(result: Result) -> bytes:
                 with suppress(Exception):
                     stream.close()
         raise
-    return content.getvalue()
 
 
 def _add_sheets(workbook: Any, title: str, table: Table) -> None:
@@ -59,7 +67,7 @@ def _add_sheets(workbook: Any, title: str, table: Table) -> None:
         sheet = workbook.create_sheet(title if number == 1 else f"{title} {number}")
         _lay_out(sheet, table.header, sample)
         for row in chain(sample, islice(rows, SHEET_ROWS - 1 - len(sample))):
-            sheet.append([_cell(sheet, value) for value in row])
+            sheet.append([safe_cell(sheet, value) for value in row])
         number += 1
 
 
@@ -77,7 +85,7 @@ def _lay_out(sheet: Any, header: list[str], sample: list[Sequence[Cell]]) -> Non
     sheet.append(cells)
 
 
-def _cell(sheet: Any, value: Cell) -> Any:
+def safe_cell(sheet: Any, value: Cell) -> Any:
     if value is None or isinstance(value, str):
         return value and _text(sheet, value)
     if isinstance(value, int) and abs(value) < 10**9:

@@ -24,9 +24,9 @@ class Lengths:
         self._unit = order.unit
         typed = {piece.length: piece.typed for piece in reversed(order.pieces)}
         self._in_feet = order.unit == "ft" or 2 * sum(bool(_FEET.search(text)) for text in typed.values()) > len(typed)
-        self._in_fractions = self.imperial or (not order.unit and any("/" in text for text in typed.values()))
+        self.in_fractions = self.imperial or (not order.unit and any("/" in text for text in typed.values()))
         self._written: dict[Number, str] = {}
-        if self._in_fractions:
+        if self.in_fractions:
             self._written = {length: self._like(length, text) for length, text in typed.items() if text}
 
     def __call__(self, length: Number) -> str:
@@ -46,7 +46,7 @@ class Lengths:
 
     def _spelled(self, length: Number, in_feet: bool) -> str:
         if not self.imperial:
-            return _mixed(length) if self._in_fractions else _decimal(length)
+            return _mixed(length) if self.in_fractions else _decimal(length)
         inches = length * 12 if self._unit == "ft" else length
         if not in_feet or inches < 12:
             return f'{_mixed(inches)}"'

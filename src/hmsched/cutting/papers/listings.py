@@ -1,0 +1,65 @@
+"""The plan and the labels as flat tables with real numbers, for spreadsheets, saws and label printers."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from hmsched.cutting.order import Piece
+from hmsched.cutting.papers.piece_labels import labels
+from hmsched.cutting.papers.wording import Wording, numbered, stock_name
+from hmsched.cutting.plan import CutPlan
+from hmsched.report.csv_file import csv_table
+from hmsched.report.tables import Cell, Table
+
+
+def plan_csv(plan: CutPlan) -> bytes:
+    return csv_table(piece_listing(Wording(plan)))
+
+
+def labels_csv(plan: CutPlan) -> bytes:
+    return csv_table(label_listing(Wording(plan)))
+
+
+def piece_listing(words: Wording) -> Table:
+    """A row for each line of the list in each group of bars. What is missing comes first."""
+    unit = _unit(words)
+    header = ["Status", "Layout", "First bar", "Last bar", "Bars", f"Stock length{unit}", "Stock", "Per bar", "Pieces"]
+    header += [*_piece_header(words), f"Left of each bar{unit}", "Left as"]
+    return Table(header, [[*row, *[None] * (len(header) - len(row))] for row in _piece_rows(words)])
+
+
+def label_listing(words: Wording) -> Table:
+    rows = [[number, bar, *_piece_cells(words, piece)] for number, bar, piece in labels(words)]
+    return Table(["Label", "Bar", *_piece_header(words)], rows)
+
+
+def _piece_rows(words: Wording) -> Iterator[list[Cell]]:
+    plan = words.plan
+    if plan.value is None and not words.missing_count:
+        yield [words.verdict().headline]
+    for material in plan.materials:
+        for piece, count in material.missing:
+            yield [f"MISSING: {words.why_missing(piece)}", *[None] * 7, count, *_piece_cells(words, piece)]
+    for number, layout in enumerate((layout for material in plan.materials for layout in material.layouts), 1):
+        left = [layout.leftover, "offcut" if layout.is_offcut else "waste" if layout.leftover else None]
+        for first, bars in numbered(layout):
+            where = [number, first, first + bars.count - 1, bars.count, layout.stock.length, stock_name(layout.stock)]
+            for piece, count in bars.pieces:
+                yield ["cut", *where, count, count * bars.count, *_piece_cells(words, piece), *left]
+
+
+def _unit(words: Wording) -> str:
+    return f" ({words.order.unit})" if words.order.unit else ""
+
+
+def _piece_header(words: Wording) -> list[str]:
+    written = ["Length as written"] if words.length.in_fractions else []
+    return [f"Length{_unit(words)}", *written, "Name", "Material", *words.order.extra_headings]
+
+
+def _piece_cells(words: Wording, piece: Piece) -> list[Cell]:
+    # A spreadsheet would take a bare 3/4 for a date.
+    text = words.length(piece.length)
+    written = [f"0 {text}" if "/" in text and " " not in text and text[-1].isdigit() else text]
+    extras = [*piece.extras, *[""] * (len(words.extra_headings) - len(piece.extras))]
+    return [piece.length, *(written if words.length.in_fractions else []), piece.name, piece.material, *extras]
