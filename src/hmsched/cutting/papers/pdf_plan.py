@@ -73,7 +73,8 @@ class _Document:
         self.continued = ""
         for index, (layout, its_pieces) in enumerate(zip(material.layouts, pieces, strict=True)):
             rows = [_wrapped_row(row, widths, _SIZE) for row in its_pieces]
-            cuts = broken(words.cuts(layout), " + ", self.room, partial(text_width, size=_SIZE))
+            first, *others = words.cuts(layout)
+            cuts = broken([f"cut into {first}", *others], " + ", self.room, partial(text_width, size=_SIZE))
             height = 32 + _BAR_HEIGHT + _LINE * len(cuts) + sum(map(_height, [header, *rows] if rows else []))
             # One that takes over half a page may as well start here.
             height = height if height < self.pages.height / 2 else 150
@@ -86,7 +87,7 @@ class _Document:
             self._layout(layout, cuts, draughtsman.draw(layout))
             if rows:
                 self.continued = f"{name}, {words.layout_heading(layout)[0].lower()}"
-                self._table(header, rows, widths, table.numeric, ticked=True)
+                self._table(header, rows, widths, table, ticked=True)
                 self.continued = name
 
     def finish(self) -> bytes:
@@ -171,32 +172,39 @@ class _Document:
         self.continued = heading
         widths = _column_widths(table, self.room, stretch=True)
         rows = [_wrapped_row(row, widths, _SIZE) for row in table.rows]
-        self._table(_wrapped_row(table.header, widths, _SMALL), rows, widths, table.numeric)
+        self._table(_wrapped_row(table.header, widths, _SMALL), rows, widths, table)
         self.continued = ""
         self.y += 3
 
-    def _table(
-        self, header: Row, rows: list[Row], widths: list[float], numeric: list[bool], ticked: bool = False
-    ) -> None:
+    def _table(self, header: Row, rows: list[Row], widths: list[float], table: Table, ticked: bool = False) -> None:
         """`ticked` puts a box before each row, to tick off at the saw."""
         left = _MARGIN + 2 * _TICK_BOX * ticked
         for index, row in enumerate(rows):
             if self._need(min(_height(row), 10 * _LINE)) or not index:
                 self.pages.box(_MARGIN, self.y, left - _MARGIN + sum(widths), _height(header), SHADE)
-                self._row(header, left, widths, numeric, _SMALL, FAINT)
+                self._row(header, left, widths, table.numeric, _SMALL, FAINT)
             if ticked:
                 self.pages.box(_MARGIN + 4, self.y + 3, _TICK_BOX, _TICK_BOX, _WHITE, FAINT)
-            self._row(row, left, widths, numeric, _SIZE, INK)
+            self._row(row, left, widths, table.numeric, _SIZE, INK, table.has_total and row is rows[-1])
             self.pages.box(_MARGIN, self.y - 0.4, left - _MARGIN + sum(widths), 0.4, RULE)
 
-    def _row(self, row: Row, left: float, widths: list[float], numeric: list[bool], size: float, colour: str) -> None:
+    def _row(
+        self,
+        row: Row,
+        left: float,
+        widths: list[float],
+        numeric: list[bool],
+        size: float,
+        colour: str,
+        bold: bool = False,
+    ) -> None:
         for line in range(max(map(len, row))):
             self._need(_LINE)
             x = left
             for lines, width, right in zip(row, widths, numeric, strict=True):
                 if line < len(lines):
                     at = x + width - _CELL_PADDING if right else x + _CELL_PADDING
-                    self.pages.text(lines[line], at, self.y + 9.5, size, colour=colour, anchor=right)
+                    self.pages.text(lines[line], at, self.y + 9.5, size, bold, colour, anchor=right)
                 x += width
             self.y += _LINE
         self.y += 1

@@ -58,6 +58,8 @@ def plan_xlsx(plan: CutPlan) -> bytes:
     words, content = Wording(plan), io.BytesIO()
     with new_workbook(content) as workbook:
         _add_sheet(workbook, "Summary", _summary(words), words)
+        if (missing := words.missing()).rows:
+            _add_sheet(workbook, "Missing", [*_alarm(words), _Row([MISSING], _HEADING), *_table(missing)], words)
         if plan.totals.bars:
             _add_sheet(workbook, "Cuts", _cuts(words), words)
         _add_sheet(workbook, "Pieces", _flat(piece_listing(words)), words, flat=True)
@@ -84,13 +86,12 @@ def _summary(words: Wording) -> list[_Row]:
     rows += [_Row(), _Row([headline], _Style(14, True, *TONES[tone])), _Row([detail], _Style(10, False, *TONES[tone]))]
     if (fetch := words.fetch()).rows:
         rows += [_Row(), _Row([FETCH], _HEADING), *_table(fetch), _Row([words.fetch_remark()], _REMARK)]
-    if (missing := words.missing()).rows:
-        rows += [_Row(), _Row([MISSING], _HEADING._replace(colour=TONES["alarm"][0])), *_table(missing)]
     return rows
 
 
 def _table(table: Table) -> list[_Row]:
-    return [_Row(table.header, _HEADER, table.numeric), *(_Row(row, _CELL, table.numeric) for row in table.rows)]
+    rows = [_Row(table.header, _HEADER, table.numeric), *(_Row(row, _CELL, table.numeric) for row in table.rows)]
+    return [*rows[:-1], rows[-1]._replace(style=_LAYOUT)] if table.has_total else rows
 
 
 def _cuts(words: Wording) -> list[_Row]:
@@ -108,8 +109,11 @@ def _cuts(words: Wording) -> list[_Row]:
             rows.append(_Row([*indent, *table.header], _HEADER, numeric))
         for layout, its_pieces in zip(material.layouts, pieces, strict=True):
             numbers, stock = words.layout_heading(layout)
+            stock += f" {words.material(material.material)}" if words.has_materials else ""
             rows.append(
-                _Row([numbers, f"{stock}:  {' + '.join(words.cuts(layout))};  {words.leftover(layout)}"], _LAYOUT)
+                _Row(
+                    [numbers, f"{stock}, cut into {' + '.join(words.cuts(layout))}; {words.leftover(layout)}"], _LAYOUT
+                )
             )
             rows += [_Row([*indent, *row], _CELL, numeric) for row in its_pieces]
         rows.append(_Row())
@@ -117,8 +121,9 @@ def _cuts(words: Wording) -> list[_Row]:
 
 
 def _flat(table: tables.Table) -> list[_Row]:
-    plain = [False] * len(table.header)
-    return [_Row(table.header, _HEADER, plain), *(_Row(row, _CELL, plain) for row in table.rows)]
+    rows = list(table.rows)
+    numeric = [not any(isinstance(row[column], str) for row in rows) for column in range(len(table.header))]
+    return [_Row(table.header, _HEADER, numeric), *(_Row(row, _CELL, numeric) for row in rows)]
 
 
 def _add_sheet(workbook: Any, title: str, rows: list[_Row], words: Wording, flat: bool = False) -> None:
@@ -160,6 +165,8 @@ def _column_widths(rows: list[_Row]) -> list[float]:
     for row in rows:
         for column, cell in enumerate(row.cells if row.numeric else row.cells[:-1]):
             text = cell if isinstance(cell, str) else format_number(cell or 0, grouped=True)
+            if row.style is _HEADER:  # It may wrap.
+                text = max(text.split(" "), key=len)
             widths[column] = max(widths[column], min(_width(text, row.style) + 3, _WIDEST_COLUMN))
     spare = max(_LEAST_PAGE_WIDTH - sum(widths), 0) / len(widths)
     return [width + spare for width in widths]
@@ -179,7 +186,8 @@ def _line_count(cell: Cell, room: float, style: _Style) -> int:
 def _cell(sheet: Any, value: Cell, numeric: bool, style: _Style, styles: dict[tuple[Any, ...], Any]) -> Any:
     """In a numeric column, a figure such as 6,000 mm becomes a number that is shown the same way."""
     form = None
-    if numeric and (match := _NUMBER.fullmatch(str(value))) and survives_spreadsheet(match[1].replace(",", "")):
+    match = _NUMBER.fullmatch(value) if numeric and isinstance(value, str) and style is not _HEADER else None
+    if match and survives_spreadsheet(match[1].replace(",", "")):
         value, form = Fraction(match[1].replace(",", "")), f"#,##0.{'0' * len(match[2] or '')}".rstrip(".")
         if match[3] == " %":
             value, form = value / 100, f"{form} %"
@@ -188,12 +196,13 @@ def _cell(sheet: Any, value: Cell, numeric: bool, style: _Style, styles: dict[tu
     cell = safe_cell(sheet, value)
     if not isinstance(cell, SheetCell):
         cell = WriteOnlyCell(sheet, cell or None if isinstance(cell, str) else cell)
-    right = numeric or not isinstance(value, str)
-    key = (style, right, form or cell.number_format, cell.quotePrefix)
+    key = (style, numeric, form or cell.number_format, cell.quotePrefix)
     if key not in styles:  # Styling a cell takes far longer than copying its style.
         cell.number_format = key[2]
         cell.font = Font(name="Arial", size=style.size, bold=style.bold, color=style.colour[1:])
-        cell.alignment = Alignment(horizontal="right" if right else "left", vertical="center", wrap_text=True, indent=1)
+        cell.alignment = Alignment(
+            horizontal="right" if numeric else "left", vertical="center", wrap_text=True, indent=1
+        )
         if style.ground:
             cell.fill = PatternFill("solid", fgColor=style.ground[1:])
         if style.ruled:

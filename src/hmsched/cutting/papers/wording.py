@@ -12,7 +12,7 @@ from hmsched.cutting.papers.length_text import Lengths
 from hmsched.cutting.plan import Bars, CutPlan, Layout, MaterialPlan, Totals
 from hmsched.model import Number
 from hmsched.model.text import printable, shortened
-from hmsched.report.figures import TIMES, compact, counted, decimal, gap_percent, percent
+from hmsched.report.figures import TIMES, compact, counted, decimal, figure, gap_percent, percent
 
 FETCH = "To buy or fetch"
 MISSING = "MISSING, not in this plan"
@@ -35,6 +35,8 @@ class Table(NamedTuple):
     rows: list[list[str]]
     numeric: list[bool]
     """Which columns are aligned to the right."""
+    has_total: bool = False
+    """Whether the last row adds up the others."""
 
 
 class Wording:
@@ -44,6 +46,7 @@ class Wording:
         self.title = f"Cutting plan for {shown(self.order.title)}" if self.order.title else "Cutting plan"
         self.has_materials = any(material.material for material in plan.materials)
         self.extra_headings = [shown(heading) for heading in self.order.extra_headings]
+        self._has_cents = any((stock.price or 0) % 1 for stock in self.order.stock)
         self.wanted = sum(piece.count for piece in self.order.pieces)
         self.missing_count = sum(count for material in plan.materials for _, count in material.missing)
 
@@ -103,7 +106,7 @@ class Wording:
         used = " and ".join(counted(count, noun, compact) for noun, count in kinds.items() if count)
         if self.plan.measure == "length" and self.plan.value:
             return f"{used}, {self.length.with_unit(self.plan.value)}{' without the offcuts' if free else ' in all'}"
-        return used if totals.cost is None else f"{used}, cost {money(totals.cost)}"
+        return used if totals.cost is None else f"{used}, cost {self.money(totals.cost)}"
 
     def _distance(self) -> str:
         value, bound = self.plan.value, self.plan.bound
@@ -112,9 +115,16 @@ class Wording:
         if self.plan.measure == "bars":
             least, saved = (counted(number, "bar", compact) for number in (bound, value - bound))
             return f"No plan takes fewer than {least}, so at most {saved} could be saved."
-        verb, style = ("costs", money) if self.plan.measure == "cost" else ("takes", self.length.with_unit)
+        verb, style = ("costs", self.money) if self.plan.measure == "cost" else ("takes", self.length.with_unit)
         saved = f"{style(value - bound)} ({gap_percent(value, bound)})"
         return f"No plan {verb} less than {style(bound)}, so at most {saved} could be saved."
+
+    def money(self, amount: Number) -> str:
+        """With cents throughout if any price has them."""
+        cents = Fraction(amount) * 100
+        if self._has_cents and cents.denominator == 1:
+            return f"{figure(cents // 100)}.{int(cents % 100):02}"
+        return decimal(amount)
 
     def key_figures(self) -> list[tuple[str, str]]:
         totals = self.plan.totals
@@ -130,7 +140,7 @@ class Wording:
             "Yield": percent([totals.yield_share]),
             "Waste": length(totals.waste),
             "Offcuts": length(totals.offcut_length) if self.plan.totals.offcut_length else "",
-            "Cost": "" if totals.cost is None else money(totals.cost),
+            "Cost": "" if totals.cost is None else self.money(totals.cost),
         }
 
     def fetch(self) -> Table:
@@ -143,12 +153,14 @@ class Wording:
                 rows.append([name, compact(count), self.length.with_unit(stock.length), stock_name(stock), *figures])
                 name, figures = "", [""] * len(figures)
         totals = self.plan.totals
-        if len(rows) > 1 and len(self.plan.materials) > 1:
+        if has_total := len(rows) > 1 and len(self.plan.materials) > 1:
             rows.append(
                 ["Total", compact(totals.bars), "", "", compact(totals.pieces), *self._outcome(totals).values()]
             )
         header = ["Material", "Bars", "Length", "Stock", "Pieces", *self._outcome(totals)]
-        return _table(header, rows, [False, True, True, False, True, True, True, True, True])
+        return _table(header, rows, [False, True, True, False, True, True, True, True, True])._replace(
+            has_total=has_total
+        )
 
     def fetch_remark(self) -> str:
         kept = " Offcuts go back to the rack, and do not lower the yield." if self.plan.totals.offcut_length else ""
@@ -223,9 +235,10 @@ class Wording:
         other columns into one, each cell with its heading, as is always done where they are too many for a page.
         """
         rows, ends = [], [0]
+        split = any(len(layout.bars) > 1 for layout in material.layouts)
         for layout in material.layouts:
             for first, bars in numbered(layout):
-                which = which_bars(first, bars.count).lower() if len(layout.bars) > 1 else ""
+                which = which_bars(first, bars.count).lower() if split else ""
                 for piece, count in bars.pieces:
                     cut = [f"{compact(count)} {TIMES}", self.length(piece.length)]
                     rows.append([which, *cut, shown(piece.name), *self._extra_columns(piece, labelled)[1]])
@@ -254,13 +267,6 @@ class Wording:
 
 def shown(text: str) -> str:
     return shortened(printable(text), _LONGEST_TEXT)
-
-
-def money(amount: Number) -> str:
-    cents = Fraction(amount) * 100
-    if cents.denominator == 1 and cents % 100:
-        return f"{compact(cents // 100)}.{int(cents % 100):02}"
-    return decimal(amount)
 
 
 def stock_name(stock: Stock) -> str:
