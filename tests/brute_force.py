@@ -41,6 +41,12 @@ def _finish_times(problem, machine, queue):
     for used, limit in ((held, machine.max_jobs), (len(classes), machine.max_classes)):
         if limit is not None and used > limit:
             return None
+    if len({job.material for job, _ in queue} | ({machine.material} - {None})) > 1:
+        return None
+    for label in {job.together for job, _ in queue} - {None}:
+        here = sum(copies for job, copies in queue if job.together == label)
+        if here != sum(job.count for job in problem.jobs if job.together == label):
+            return None
     times = []
     for dimension in range(problem.dimensions):
         load = sum([problem.setups.get(name, 0) for name in classes]) + problem.kerf * max(held - 1, 0)
@@ -48,7 +54,7 @@ def _finish_times(problem, machine, queue):
             load += copies * (job.size[dimension] if isinstance(job.size, tuple) else job.size)
             if (date := _date(job)) is not None and load > date * machine.speed:
                 return None
-        if (machine.capacity and load > machine.capacity[dimension]) or (
+        if (machine.capacity and load + 2 * problem.trim > machine.capacity[dimension]) or (
             machine.min_load and load < machine.min_load[dimension]
         ):
             return None

@@ -20,6 +20,9 @@ RULES = (
     "max_classes",
     "setups",
     "machine_types",
+    "trim",
+    "together",
+    "material",
 )
 KINDS = (*OBJECTIVES, "pq", "nfold")
 SHAPES = ("tiny", "wide", "long", "crowded")
@@ -47,7 +50,9 @@ def random_problem(seed, objective="makespan", rules=(), shape="tiny"):
     rng = random.Random(f"{seed} {objective} {sorted(rules)}")
     rules = set(rules)
     packing = objective in ("bins", "weighted-bins")
-    if packing or objective == "feasible":
+    if not packing:
+        rules.discard("material")
+    if packing or objective == "feasible" or "trim" in rules:
         rules.add("capacity")
     if objective == "late-weight":
         rules.discard("deadlines")
@@ -151,6 +156,10 @@ class _Draw:
             keys["deadline"] = max(self.load(0.5, 1.4, at_least_a_job=True))
         if self.rules & {"max_classes", "setups"} and (index == 0 or rng.random() < 0.9):
             keys["job_class"] = rng.choice("abc")
+        if "material" in self.rules:
+            keys["material"] = rng.choice(["oak", "oak", "pine", "pine", None])
+        if "together" in self.rules and rng.random() < 0.6 and self.counts[index] <= 3:
+            keys["together"] = rng.choice("xxy") + (rng.random() < 0.9) * str(keys.get("material"))
         return Job(self.shaped(self.sizes[index]), self.counts[index], **keys)
 
     def machine_types(self):
@@ -163,8 +172,12 @@ class _Draw:
         speeds = [1, 1, 2, 3, Fraction(3, 2), Fraction(1, 2)] if timed else [1]
         costs = [1, 2, 3, 5, 7, Fraction(5, 2), 0] if self.objective == "bins" else [1]
         return [
-            Machine(count, speed=rng.choice(speeds), cost=rng.choice(costs), **self.limits(0.5)) for count in counts
+            Machine(count, speed=rng.choice(speeds), cost=rng.choice(costs), **self.limits(0.5), **self.material())
+            for count in counts
         ]
+
+    def material(self):
+        return {"material": self.rng.choice([None, None, None, "oak", "pine"])} if "material" in self.rules else {}
 
     def problem(self):
         jobs = [self.job(index) for index in range(len(self.counts))]
@@ -177,6 +190,11 @@ class _Draw:
         machines = None if self.packing and self.rng.random() < 0.8 else self.machines
         if "machine_types" in self.rules:
             machines = self.machine_types()
+        if "trim" in self.rules:
+            keys["trim"] = self.number(0, 1 + self.largest // 8)
+            if not self.packing:  # Only stock may be too short to trim.
+                types = Problem(jobs, machines, objective=self.objective, **keys | {"trim": 0}).machine_types
+                keys["trim"] = min(keys["trim"], *[Fraction(min(machine.capacity), 2) for machine in types])
         return Problem(jobs, machines, objective=self.objective, **keys)
 
 

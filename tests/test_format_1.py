@@ -70,7 +70,7 @@ def test_the_files_have_every_key_objective_status_and_rule():
 @pytest.mark.parametrize("newer", ["envy", "nfold", "envy.result"])
 def test_a_newer_format_is_refused_before_its_keys_look_like_typos(newer, tmp_path, capsys):
     path = tmp_path / "newer.json"
-    path.write_text(json.dumps(document(newer) | {"format": 2, "novelty": 1}, default=str))
+    path.write_text(json.dumps(document(newer) | {"format": 2 if "result" in newer else 3, "novelty": 1}, default=str))
     with pytest.raises(InputError, match=r"newer than this version of hmsched.*upgrade"):
         (read_result if "result" in newer else hmsched.read)(path)
     files = (FOLDER / "envy.json", path) if "result" in newer else (path, FOLDER / "envy.result.json")

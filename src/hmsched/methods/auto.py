@@ -2,16 +2,22 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from collections.abc import Callable, Sequence
+from contextlib import closing, suppress
+from typing import TYPE_CHECKING
 
+from hmsched.engine.core.answers import Steps
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM
 from hmsched.engine.runtime.turns import Runner, run_together
 from hmsched.methods.searches import SEARCHES, Shared, Stage
-from hmsched.model import AnyProblem, Number, Result
+from hmsched.model import AnyProblem, Number, Problem, Result
 from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import SearchState
 from hmsched.objectives.registry import objective_of, result_of
+
+if TYPE_CHECKING:
+    from hmsched.objectives.materials import ByMaterial
 
 
 def objection(problem: AnyProblem) -> str | None:
@@ -21,56 +27,77 @@ def objection(problem: AnyProblem) -> str | None:
 
 def solve(problem: AnyProblem, context: Context, gap: Number) -> Result:
     try:
-        state = SearchState(objective_of(problem, context), gap, context)
+        whole = _prepared(problem, context, gap)
     except Stopped:
         return Result("unknown", message=context.stop_reason)
     except MemoryError:
         return Result("unknown", message=NO_ROOM)
-    while _runs_out_of_memory(state, context) and context.memory.shrink():
-        pass  # The state keeps what is known, and the searches start again with smaller tables.
-    message = _ending(state, context)
-    certificate = state.objective.certificate(state, Prover(context, context.thorough))
-    return result_of(problem, state, "auto", message, certificate=certificate)
+    states = [whole] if isinstance(whole, SearchState) else whole.states
+    while _runs_out_of_memory(states, lambda: whole.open, context) and context.memory.shrink():
+        pass  # The states keep what is known, and the searches start again with smaller tables.
+    message, prover = _ending(whole.open, context), Prover(context, context.thorough)
+    if isinstance(whole, SearchState):
+        return result_of(problem, whole, "auto", message, certificate=whole.objective.certificate(whole, prover))
+    return whole.result(message, prover)
 
 
-def optimise(state: SearchState, context: Context) -> None:
-    objective, shared = state.objective, Shared(state, context)
-    if not objective.program(objective.ceiling).demand:  # Without jobs, the empty plan is the only one.
-        state.offer({})
-        state.refute(state.upper - 1, None)
-    chosen = [
-        search for search in SEARCHES if objective.family in search.families and search.name not in context.without
-    ]
+def _prepared(problem: AnyProblem, context: Context, gap: Number) -> SearchState | ByMaterial:
+    if isinstance(problem, Problem) and problem._has_materials:
+        from hmsched.objectives import materials
+
+        if materials.is_separable(problem):
+            return materials.ByMaterial(problem, gap, context)
+    return SearchState(objective_of(problem, context), gap, context)
+
+
+def optimise(states: Sequence[SearchState], going: Callable[[], bool], context: Context) -> None:
+    """Several states go through each stage together, so that all have a plan before any has a long search."""
+    for state in states:
+        if not state.objective.program(state.objective.ceiling).demand:  # Without jobs, the empty plan is the only one.
+            state.offer({})
+            state.refute(state.upper - 1, None)
+    chosen = [search for search in SEARCHES if search.name not in context.without]
+    parts = [Shared(state, context) for state in states]
     for stage in Stage:
-        if not state.open:
-            return
-        searches = [search for search in chosen if search.stage is stage and search.applies(objective)]
-        runners = [Runner(s.name, s.steps(shared), s.share, s.delay, s.after) for s in searches]
+        parts = [shared for shared in parts if shared.state.open]
+        runners = [
+            Runner(s.name, _while_open(shared.state, s.steps(shared)), s.share, s.delay, s.after, part)
+            for part, shared in enumerate(parts)
+            for s in chosen
+            if s.stage is stage and shared.state.objective.family in s.families and s.applies(shared.state.objective)
+        ]
         if stage is Stage.FIRST_PLAN:
-            _run_past_limits(runners, state, context)
-        else:
-            run_together(runners, lambda: state.open, context)
+            _run_past_limits(runners, going, context)
+        elif runners:
+            run_together(runners, going, context)
 
 
-def _run_past_limits(runners: list[Runner], state: SearchState, context: Context) -> None:
+def _while_open(state: SearchState, steps: Steps[None]) -> Steps[None]:
+    """The search, which ends once its own state is settled, though others go on."""
+    with closing(steps):
+        while state.open and next(steps, state) is not state:
+            yield None
+
+
+def _run_past_limits(runners: list[Runner], going: Callable[[], bool], context: Context) -> None:
     """A first plan is worth running slightly over the time limit, so these searches watch the clock themselves."""
     for runner in runners:
-        if state.open:
+        if going():
             with suppress(Stopped), context.running(runner.name):
                 for _ in runner.steps:
                     pass
 
 
-def _runs_out_of_memory(state: SearchState, context: Context) -> bool:
+def _runs_out_of_memory(states: Sequence[SearchState], going: Callable[[], bool], context: Context) -> bool:
     try:
-        optimise(state, context)
+        optimise(states, going, context)
     except MemoryError:
         return True
     return False
 
 
-def _ending(state: SearchState, context: Context) -> str:
-    if not state.open:
+def _ending(is_open: bool, context: Context) -> str:
+    if not is_open:
         return "stopped within the gap"
     if context.cut_short:
         return context.stop_reason

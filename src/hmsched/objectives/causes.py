@@ -5,8 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from itertools import chain
 
-from hmsched.model import BIN_OBJECTIVES, Number, Problem, format_number
+from hmsched.model import BIN_OBJECTIVES, Job, Number, Problem, format_number
+from hmsched.model.checks import of_material, shown
 from hmsched.model.jobs import MachineType
+from hmsched.objectives.together import label_of_two_materials
 
 
 def cause_of_infeasibility(problem: Problem) -> str:
@@ -15,13 +17,24 @@ def cause_of_infeasibility(problem: Problem) -> str:
 
 def simple_causes(problem: Problem) -> Iterator[str]:
     """The simplest first. A problem that has a schedule has none."""
-    facts = _Facts(problem)
-    each_dimension = [
-        check(dimension)
-        for check in (facts.single_jobs, facts.least_loads, facts.total_loads, facts.deadlines)
-        for dimension in range(problem.dimensions)
-    ]
-    return chain(*each_dimension, facts.slots(), facts.copies())
+    if (label := label_of_two_materials(problem)) is not None:
+        yield f"the jobs with together {shown(label)} differ in material, so no bin holds them all"
+    present = [(index, job) for index, job in enumerate(problem.jobs) if job.count]
+    types = [machine for machine in problem.machine_types if machine.count != 0]
+    sizes = [problem.sizes(dimension) for dimension in range(problem.dimensions)]
+    by_material: dict[str | None, list[tuple[int, Job]]] = {}
+    for index, job in present if problem._has_materials else ():
+        by_material.setdefault(job.material, []).append((index, job))
+    for material, jobs in by_material.items():
+        if stock := [machine for machine in types if machine.takes(material)]:
+            causes = _Facts(problem, jobs, stock, sizes).causes()
+            yield from (f"among the jobs {of_material(material)}, {cause}" for cause in causes)
+        else:
+            yield f"there is no stock for the jobs {of_material(material)}"
+    yield from _Facts(problem, present, types, sizes).causes()
+    supply = [machine.count for machine in types if machine.count is not None]
+    if len(supply) == len(types) and sum(supply) < len(by_material):
+        yield f"there is too little stock: {len(by_material):,} materials cannot share {_counted(sum(supply), 'bin')}"
 
 
 def _counted(count: Number, noun: str) -> str:
@@ -29,13 +42,22 @@ def _counted(count: Number, noun: str) -> str:
 
 
 class _Facts:
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.types = [machine for machine in problem.machine_types if machine.count != 0]
+    def __init__(
+        self, problem: Problem, present: list[tuple[int, Job]], types: list[MachineType], sizes: list[list[Number]]
+    ) -> None:
+        """About some jobs, each with its index, on some machine types."""
+        self.problem, self.present, self.types, self.sizes = problem, present, types, sizes
         self.packing = problem.objective in BIN_OBJECTIVES
-        self.present = [(index, job) for index, job in enumerate(problem.jobs) if job.count]
         self.needed = [] if problem.objective == "late-weight" else self.present
-        self.sizes = [problem.sizes(dimension) for dimension in range(problem.dimensions)]
+        self.trimmed = " after trim" if problem.trim else ""
+
+    def causes(self) -> Iterator[str]:
+        each_dimension = [
+            check(dimension)
+            for check in (self.single_jobs, self.together, self.least_loads, self.total_loads, self.deadlines)
+            for dimension in range(self.problem.dimensions)
+        ]
+        return chain(*each_dimension, self.slots(), self.copies())
 
     def _supply(self, amounts: Iterable[Number | None]) -> Number | None:
         """What all machines offer together, or None if that has no limit."""
@@ -46,7 +68,7 @@ class _Facts:
         return f" in dimension {dimension + 1}" if self.problem.dimensions > 1 else ""
 
     def _capacities(self, dimension: int) -> list[Number | None]:
-        return [machine.capacity[dimension] if machine.capacity else None for machine in self.types]
+        return [max(machine.usable[dimension], 0) if machine.usable else None for machine in self.types]
 
     def _setup(self, index: int) -> Number:
         name = self.problem.jobs[index].job_class
@@ -61,16 +83,34 @@ class _Facts:
             label = f"{self.problem.job_label(index)} has size {format_number(size)}{self._where(dimension)}"
             if largest is not None and size + setup > largest:
                 extra = f" and a setup of {format_number(setup)}" if setup else ""
-                yield f"{label}{extra}, more than the capacity {format_number(largest)}"
+                yield f"{label}{extra}, more than the capacity {format_number(largest)}{self.trimmed}"
             if job.deadline is not None and size > job.deadline * fastest:
                 yield f"{label}, and cannot finish by its deadline {format_number(job.deadline)} even if it runs first"
+
+    def together(self, dimension: int) -> Iterator[str]:
+        labels: dict[str, list[tuple[int, Job]]] = {}
+        for index, job in self.needed:
+            if job.together is not None:
+                labels.setdefault(job.together, []).append((index, job))
+        capacities, limits = self._capacities(dimension), [machine.max_jobs for machine in self.types]
+        for label, jobs in labels.items():
+            subject, pieces = f"the jobs with together {shown(label)}", sum(job.count for _, job in jobs)
+            load = sum(self.sizes[dimension][index] * job.count for index, job in jobs)
+            load += self.problem.kerf * (pieces - 1) + sum({job.job_class: self._setup(i) for i, job in jobs}.values())
+            if None not in capacities and load > (largest := max(capacity or 0 for capacity in capacities)):
+                yield (
+                    f"{subject} make a load of {format_number(load)}{self._where(dimension)}, "
+                    f"more than the capacity {format_number(largest)}{self.trimmed}"
+                )
+            if None not in limits and pieces > (most := max(limit or 0 for limit in limits)):
+                yield f"{subject} number {pieces:,}, more than max_jobs {most:,}"
 
     def least_loads(self, dimension: int) -> Iterator[str]:
         problem, where = self.problem, self._where(dimension)
         lows = [machine.min_load[dimension] if machine.min_load else 0 for machine in self.types]
         void = [(low, c) for low, c in zip(lows, self._capacities(dimension), strict=True) if c is not None and low > c]
         if void and (not self.packing or (self.needed and len(void) == len(lows))):
-            yield f"min_load {format_number(void[0][0])} is above the capacity {format_number(void[0][1])}{where}"
+            yield f"min_load {format_number(void[0][0])} is above the capacity {format_number(void[0][1])}{self.trimmed}{where}"
         owed = (min(lows) if self.needed else 0) if self.packing else self._supply(lows)
         total = sum(self.sizes[dimension][index] * job.count for index, job in self.present)
         if not problem.setups and not problem.kerf and owed and total < owed:
@@ -88,7 +128,8 @@ class _Facts:
             extras = " and ".join(name for name, amount in (("setups", setups), ("kerf", kerf)) if amount)
             subject = f"with {extras} the jobs add up to at least" if extras else "the jobs add up to"
             holder = "there is too little stock: it holds" if self.packing else "the machines' capacity adds up to"
-            yield f"{subject} {format_number(total)}{self._where(dimension)}, but {holder} {format_number(room)}"
+            held = f"{format_number(room)}{self.trimmed}"
+            yield f"{subject} {format_number(total)}{self._where(dimension)}, but {holder} {held}"
 
     def deadlines(self, dimension: int) -> Iterator[str]:
         speed, sizes = self._supply(machine.speed for machine in self.types), self.sizes[dimension]
@@ -121,7 +162,7 @@ class _Facts:
         job, kerf = self.problem.jobs[index], self.problem.kerf
         most = job.count if machine.max_jobs is None else min(job.count, machine.max_jobs)
         for dimension, sizes in enumerate(self.sizes):
-            rooms = [machine.capacity[dimension] + kerf - self._setup(index)] if machine.capacity else []
+            rooms = [machine.usable[dimension] + kerf - self._setup(index)] if machine.usable else []
             rooms += [] if job.deadline is None else [job.deadline * machine.speed]
             for room in rooms:
                 if room < most * (sizes[index] + kerf):

@@ -78,6 +78,11 @@ class Objective(ABC):
         return search(self.program(target))
 
 
+def reserve_for(checking_seconds: float) -> float:
+    """About how long a plan takes to become a verified, written result, beyond what the limit allows for."""
+    return max(parameters().finishing_factor * checking_seconds - 0.2, 0.0)
+
+
 class SearchState:
     """What is known so far: no plan is below `lower`, and `plan` has the value `upper`. Threads may share it."""
 
@@ -130,8 +135,7 @@ class SearchState:
                     self._tell("value", value)
 
     def reserve(self) -> float:
-        """About how long the plan takes to become a verified, written result, beyond what the limit allows for."""
-        return max(parameters().finishing_factor * self._checking_seconds - 0.2, 0.0)
+        return reserve_for(self._checking_seconds)
 
     def refute(self, target: int, proof: Proof) -> None:
         """Record that no plan has a value of `target` or less. Nothing checks this."""

@@ -5,16 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from hmsched.engine.bounds import refute_quickly
 from hmsched.engine.core.answers import Answer, Decider, Steps
 from hmsched.engine.core.program import NO_CLASS, Plan, Program, Resource, Rules, merged
 from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.runtime.context import Context
-from hmsched.engine.runtime.steps import translated
+from hmsched.engine.runtime.steps import at_once, translated
 from hmsched.model import Number
 from hmsched.objectives.certificates import Certificate
 from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.presolve import Instance
+from hmsched.objectives.together import label_of_two_materials
+from hmsched.objectives.weighted_bins import WeightedBins
 
 
 class Tied(Objective):
@@ -26,7 +29,8 @@ class Tied(Objective):
 
     def __init__(self, loose: Objective, instance: Instance) -> None:
         self._loose, self._instance = loose, instance
-        self.floor, self.ceiling = loose.floor, loose.ceiling
+        self._hopeless = label_of_two_materials(instance.problem) is not None
+        self.floor, self.ceiling = loose.ceiling + 1 if self._hopeless else loose.floor, loose.ceiling
 
     def program(self, target: int) -> Program:
         return self._with_dummies(self._loose.program(target))
@@ -73,10 +77,17 @@ class Tied(Objective):
         return on_loose
 
     def attempt(self, target: int, decide: Decider) -> Steps[Answer]:
+        if self._beyond_reach(target):
+            return at_once(None)
         return self._loose.attempt(target, self._keeping_ties(decide))
 
     def seek(self, target: int, search: Decider) -> Steps[Answer]:
+        if self._beyond_reach(target):
+            return at_once(None)
         return self._loose.seek(target, self._keeping_ties(search))
+
+    def _beyond_reach(self, target: int) -> bool:
+        return isinstance(self._loose, WeightedBins) and target < self.ceiling and not self._loose.has_small_programs
 
     def value(self, plan: Plan) -> int | None:
         tie_of = {job: tie for tie in self._instance.ties for job in tie}
@@ -120,5 +131,10 @@ class Tied(Objective):
         return self._loose.solution(self._without_dummies(plan, len(self._instance.demand)))
 
     def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
-        """None: the verifier knows no dummy jobs."""
-        return None
+        """The verifier knows no dummy jobs, so only what counting shows of the loose problem is written down."""
+        if self._hopeless:
+            return {"rule": "together"}
+        if self._loose.parts or (self._loose.family != self.family and state.lower <= self.ceiling):
+            return None
+        refuted = refute_quickly(self._loose.program(min(state.lower - 1, self.ceiling)))
+        return refuted and self._loose.written(refuted.proof)

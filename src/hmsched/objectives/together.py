@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
-from hmsched.model import Job, Problem
+from hmsched.model import Job, Problem, normalised
 
 
 class Fused(NamedTuple):
@@ -40,14 +40,24 @@ def fused(problem: Problem) -> Fused:
     return Fused(jobs, members, [[rows[0] for rows in alike.values()] for alike in labels.values() if len(alike) > 1])
 
 
+def label_of_two_materials(problem: Problem) -> str | None:
+    """A `together` whose jobs no bin can hold, since they differ in material."""
+    materials: dict[str, str | None] = {}
+    for job in problem.jobs if problem._has_together and problem._has_materials else ():
+        if job.count and job.together is not None and materials.setdefault(job.together, job.material) != job.material:
+            return job.together
+    return None
+
+
 def _as_one(problem: Problem, jobs: list[Job]) -> Job:
     cuts = problem.kerf * (sum(job.count for job in jobs) - 1)
     whole = copy(jobs[0])  # Its size may have more digits than a new Job takes.
     whole.count = 1
-    whole.size = tuple(
+    loads = (
         cuts + sum(job.count * (job.size[dimension] if isinstance(job.size, tuple) else job.size) for job in jobs)
         for dimension in range(problem.dimensions)
     )
+    whole.size = tuple(map(normalised, loads))
     if problem.objective in ("late-weight", "weighted-bins"):
-        whole.weight = sum(job.count * job.weight for job in jobs)
+        whole.weight = normalised(sum(job.count * job.weight for job in jobs))
     return whole

@@ -10,6 +10,7 @@ from typing import Any
 from hmsched.engine.core.program import MachineType, Plan, Program
 from hmsched.engine.core.proofs import Prices, Proof
 from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.weighted_bins.encoding import as_program, decoded
 from hmsched.engine.weighted_bins.ordered_bins import OrderedBins, fractional_bound
@@ -37,6 +38,12 @@ class WeightedBins(Objective):
         self.bins = OrderedBins(Program(instance.demand, machine_types), weights)
         self.ceiling = self.bins.positions * sum(map(mul, weights, instance.demand))
         self.floor = fractional_bound(self.bins)
+
+    @property
+    def has_small_programs(self) -> bool:
+        """Whether `program` can be built below the ceiling, where it grows with the cube of the positions."""
+        types, positions = len(self.bins.program.machine_types) + 1, self.bins.positions
+        return types * positions**2 * (positions + len(self.bins.weights)) <= parameters().encoded_entries
 
     def program(self, target: int) -> Program:
         return self.bins.program if target >= self.ceiling else as_program(self.bins, target)

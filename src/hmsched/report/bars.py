@@ -15,6 +15,7 @@ WIDTH = 880
 LABEL_SIZE = 11
 COLOURS = ("#9ecbf0", "#f8c98b", "#a8dbb0", "#f3b0b4", "#c9b8ec", "#f3e48c", "#94dcd8", "#dfc0a4", "#f0b8e0", "#cfe39a")
 """Light enough for black lettering, also from a black-and-white printer."""
+TRIM_COLOUR = "#9aa3af"
 SETUP_COLOUR = "#8794a3"
 MIXED_COLOUR = "#c5ccd6"
 _OWN_BOX = 22
@@ -74,12 +75,12 @@ class Painter:
         index = self._classes[self.plan.problem.jobs[job].job_class] if len(self._classes) > 1 else job
         return COLOURS[index % len(COLOURS)]
 
-    def boxes(self, jobs: Sequence[JobCount], dimension: int, scale: Number) -> list[Box]:
-        """`jobs` are in running order, and `scale` is the load that spans the whole width."""
+    def boxes(self, jobs: Sequence[JobCount], dimension: int, scale: Number, start: Number = 0) -> list[Box]:
+        """`jobs` are in running order from `start` on, and `scale` is the load that spans the whole width."""
         boxes: list[Box] = []
         small: list[_Run] = []
         least, per = (Fraction(self.finest) * scale / WIDTH).as_integer_ratio()
-        for run in self._runs(jobs, dimension):
+        for run in self._runs(jobs, dimension, start):
             if (run.end - run.start) * per < least:
                 small.append(run)
                 continue
@@ -88,17 +89,20 @@ class Painter:
             small = []
         return boxes + self._joined(small, dimension, scale)
 
-    def dates(self, jobs: Sequence[JobCount], speed: Number, scale: Number) -> list[Mark]:
+    def trim(self, start: Number, scale: Number) -> Box:
+        trim = self.plan.problem.trim
+        return self._box(start, start + trim, scale, TRIM_COLOUR, "", compact(trim), f"trim: {compact(trim)}")
+
+    def dates(self, jobs: Sequence[JobCount], speed: Number, scale: Number, start: Number = 0) -> list[Mark]:
         dates = {date_of(self.plan.problem.jobs[job]) for job, _ in jobs}
         word = "due" if self.plan.problem.objective == "late-weight" else "deadline"
-        visible = sorted(date for date in dates if date is not None and date * speed <= scale)
+        visible = sorted(date for date in dates if date is not None and start + date * speed <= scale)
         apart = {at(date * speed, scale) // self.finest: date for date in visible}
-        return [Mark(at(date * speed, scale), "date", f"{word} {compact(date)}") for date in apart.values()]
+        return [Mark(at(start + date * speed, scale), "date", f"{word} {compact(date)}") for date in apart.values()]
 
-    def _runs(self, jobs: Sequence[JobCount], dimension: int) -> Iterator[_Run]:
+    def _runs(self, jobs: Sequence[JobCount], dimension: int, start: Number) -> Iterator[_Run]:
         problem = self.plan.problem
         set_up: set[str | None] = {None}
-        start: Number = 0
         for job, count in jobs:
             if (name := problem.jobs[job].job_class) not in set_up:
                 set_up.add(name)

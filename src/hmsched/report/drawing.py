@@ -7,7 +7,19 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from hmsched.model import Group, JobCount, Number, Result
-from hmsched.report.bars import COLOURS, LABEL_SIZE, MIXED_COLOUR, SETUP_COLOUR, WIDTH, Bar, Box, Mark, Painter, at
+from hmsched.report.bars import (
+    COLOURS,
+    LABEL_SIZE,
+    MIXED_COLOUR,
+    SETUP_COLOUR,
+    TRIM_COLOUR,
+    WIDTH,
+    Bar,
+    Box,
+    Mark,
+    Painter,
+    at,
+)
 from hmsched.report.figures import TIMES, compact, counted, estimate, percent
 from hmsched.report.headline import size_unit, time_unit
 from hmsched.report.lettering import fitted, width, wrapped
@@ -101,6 +113,8 @@ class _Schedule:
         title = [f"pattern {index + 1:,}"]
         if plan.ordered:
             title.append(f"position {plan.positions(index, compact)}")
+        if material := plan.material(group):
+            title.append(material)
         if plan.typed or machine.name:
             title.append(plan.type_name(group.machine))
         if plan.typed and plan.has_waste and machine.capacity and len(machine.capacity) == 1:
@@ -115,17 +129,20 @@ class _Schedule:
     def _bar(self, group: Group, jobs: list[JobCount], loads: list[Number], dimension: int) -> Bar:
         plan, machine, load = self.plan, self.problem.machine_types[group.machine], loads[dimension]
         scale = self.scales[dimension] * (machine.speed if plan.timed else 1)
+        trim = self.problem.trim if machine.capacity and not plan.timed else 0
         marks = [Mark(at(time * machine.speed, scale), "bound", name) for name, time in self.lines.items()]
-        marks += self.painter.dates(jobs, machine.speed, scale)
-        for name, limit in (("least load", machine.min_load), ("capacity", machine.capacity if plan.timed else None)):
-            if limit and limit[dimension] <= scale:
-                marks.append(Mark(at(limit[dimension], scale), "limit", f"{name} {compact(limit[dimension])}"))
+        marks += self.painter.dates(jobs, machine.speed, scale, trim)
+        for name, limit in (("least load", machine.min_load), ("capacity", machine.usable if plan.timed else None)):
+            if limit and trim + limit[dimension] <= scale:
+                marks.append(Mark(at(trim + limit[dimension], scale), "limit", f"{name} {compact(limit[dimension])}"))
         self.marked.update(mark.kind for mark in marks)
-        boxes = self.painter.boxes(jobs, dimension, scale)
-        bar = Bar(DOT.join(self._note(group, loads, dimension)), boxes, at(load, scale), marks=marks)
+        boxes = self.painter.boxes(jobs, dimension, scale, trim)
+        bar = Bar(DOT.join(self._note(group, loads, dimension)), boxes, at(trim + load, scale), marks=marks)
         if plan.timed or not machine.capacity:
             return bar
-        track, waste = at(machine.capacity[dimension], scale), compact(machine.capacity[dimension] - load)
+        end = machine.capacity[dimension] - trim
+        boxes += [self.painter.trim(start, scale) for start in (0, end) if trim]
+        track, waste = at(end, scale), compact(end - trim - load)
         return bar._replace(track=track, waste=waste if width(waste, LABEL_SIZE) + 4 <= track - bar.end else "")
 
     def _note(self, group: Group, loads: list[Number], dimension: int) -> Iterator[str]:
@@ -146,6 +163,8 @@ class _Schedule:
             yield "scale", f"full width {_time(self.scales[0])}{unit}"
         if problem.kerf:
             yield "kerf", f"kerf {compact(problem.kerf)}{size_unit(problem)}"
+        if problem.trim and not self.plan.timed:
+            yield TRIM_COLOUR, f"trim {compact(problem.trim)}{size_unit(problem)} at each end"
         if any(problem.setups.values()):
             yield SETUP_COLOUR, "setup"
         if self.painter.joined:

@@ -27,6 +27,7 @@ class Plan:
         self.typed = len(problem.machine_types) > 1
         self.has_speeds = any(machine.speed != 1 for machine in problem.machine_types)
         self.has_waste = not self.timed and any(machine.capacity for machine in problem.machine_types)
+        self.has_materials = problem._has_materials
         self.used = [0] * len(problem.machine_types)
         """The number of machines of each type."""
         for count, kind, _ in self.groups:
@@ -40,8 +41,12 @@ class Plan:
         return load if speed == 1 else [Fraction(part) / speed for part in load]
 
     def waste(self, group: Group, load: list[Number]) -> list[Number] | None:
-        capacity = self.problem.machine_types[group.machine].capacity
+        capacity = self.problem.machine_types[group.machine].usable
         return [room - part for room, part in zip(capacity, load, strict=True)] if capacity else None
+
+    def material(self, group: Group) -> str | None:
+        name = self.problem.jobs[group.jobs[0].job].material if group.jobs else None
+        return None if name is None else shown_name(name)
 
     def type_name(self, kind: int) -> str:
         return shown_name(self.problem.machine_types[kind].name or f"type {kind}")
@@ -84,7 +89,7 @@ class Plan:
         return [sum(parts) for parts in zip(*rooms, strict=True)]
 
     def utilisation(self) -> list[Fraction] | None:
-        """The share of the room that the jobs themselves take. Kerf and setups count as lost."""
+        """The share of the room that the jobs themselves take. Kerf, trim and setups count as lost."""
         if not self.room or not all(self.room):
             return None
         return [Fraction(work) / room for work, room in zip(self.work, self.room, strict=True)]
@@ -145,6 +150,8 @@ class Plan:
         parts.append(vector(self.size(index), style))
         if job.job_class is not None:
             parts.append(f"class {shown_name(job.job_class)}")
+        if job.together is not None:
+            parts.append(f"together {shown_name(job.together)}")
         numbers = {"deadline": job.deadline, "due": job.due, "weight": None if job.weight == 1 else job.weight}
         first, *traits = parts + [f"{key} {style(number)}" for key, number in numbers.items() if number is not None]
         if job.name and len(traits) == 1 and self.problem.dimensions > 1:

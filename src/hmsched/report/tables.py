@@ -14,7 +14,14 @@ Cell: TypeAlias = Number | str | None
 
 _SPREADSHEET_DIGITS = 15
 _MOST_TERMS = 200
-_JOB_TRAITS = {"class": "job_class", "deadline": "deadline", "due": "due", "weight": "weight"}
+_JOB_TRAITS = {
+    "class": "job_class",
+    "deadline": "deadline",
+    "due": "due",
+    "weight": "weight",
+    "material": "material",
+    "together": "together",
+}
 
 
 class Table(NamedTuple):
@@ -43,7 +50,7 @@ def summary(result: Result) -> Table:
 
 
 def totals(plan: Plan) -> list[tuple[str, Cell]]:
-    """The counts, and where the room goes: capacity = job sizes + kerf + setups + waste."""
+    """The counts, and where the room goes: capacity = job sizes + kerf + setups + trim + waste."""
     problem = plan.problem
     rows: list[tuple[str, Cell]] = [("jobs", sum(job.count for job in problem.jobs))]
     if problem.objective == "late-weight":
@@ -54,7 +61,9 @@ def totals(plan: Plan) -> list[tuple[str, Cell]]:
     rows += zip(_headings(problem, "job sizes"), plan.work, strict=True)
     rows += [(_with_unit(problem, name), total) for name, total in (("kerf", kerf), ("setups", setups)) if total]
     if plan.has_waste and plan.room:
-        waste = [room - work - kerf - setups for room, work in zip(plan.room, plan.work, strict=True)]
+        trim = 2 * problem.trim * sum(plan.used)
+        rows += [(_with_unit(problem, "trim"), trim)] if trim else []
+        waste = [room - work - kerf - setups - trim for room, work in zip(plan.room, plan.work, strict=True)]
         rows += zip(_headings(problem, plan.waste_name), waste, strict=True)
         rows += zip(_headings(problem, "capacity"), plan.room, strict=True)
     return rows
@@ -73,10 +82,17 @@ def listing(result: Result) -> Table:
 def patterns(plan: Plan) -> Table:
     """A row for each pattern."""
     rows = (
-        [*_place(plan, index), *_measures(plan, group), " + ".join(plan.terms(group.jobs, _MOST_TERMS)) or "idle"]
+        [
+            *_place(plan, index),
+            *[plan.material(group)] * plan.has_materials,
+            *_measures(plan, group),
+            " + ".join(plan.terms(group.jobs, _MOST_TERMS)) or "idle",
+        ]
         for index, group in enumerate(plan.groups)
     )
-    return Table([*_place_headings(plan), *_measure_headings(plan), "jobs on each"], rows)
+    return Table(
+        [*_place_headings(plan), *["material"] * plan.has_materials, *_measure_headings(plan), "jobs on each"], rows
+    )
 
 
 def job_types(problem: Problem) -> Table:
@@ -94,6 +110,7 @@ def machine_types(problem: Problem, plan: Plan | None) -> Table:
     columns: dict[str, Sequence[Cell]] = {}
     if len(types) > 1 or types[0].name:
         columns["type"] = [machine.name or f"type {kind}" for kind, machine in enumerate(types)]
+    columns["material"] = [machine.material for machine in types]
     for key in ("capacity", "min_load"):
         for dimension, heading in enumerate(_headings(problem, key.replace("_", " "))):
             columns[heading] = [(limit := getattr(machine, key)) and limit[dimension] for machine in types]
@@ -101,6 +118,7 @@ def machine_types(problem: Problem, plan: Plan | None) -> Table:
         if any(getattr(machine, key) != default for machine in types):
             columns[key.replace("_", " ")] = [getattr(machine, key) for machine in types]
     columns[_with_unit(problem, "kerf")] = [problem.kerf or None] * len(types)
+    columns[_with_unit(problem, "trim")] = [(problem.trim or None) if machine.capacity else None for machine in types]
     columns["available"] = [machine.count for machine in types]
     if plan and plan.noun == "bin":
         columns["used"] = plan.used

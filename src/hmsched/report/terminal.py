@@ -58,6 +58,8 @@ def _cells(plan: Plan, index: int) -> dict[str, str]:
     load = plan.load(group)
     cells = {"position": plan.positions(index)} if plan.ordered else {}
     cells[f"{plan.noun}s  "] = f"{figure(group.count)} {TIMES}"
+    if plan.has_materials:
+        cells["material"] = plan.material(group) or "-"
     if plan.typed:
         cells["type"] = plan.type_name(group.machine)
     if plan.typed and plan.has_waste:

@@ -13,10 +13,15 @@ from hmsched.engine.runtime.memory import LEAST_LIMIT, OverLimit
 
 
 class Runner:
-    """A search that gets `share` slices a round, from `delay` rounds after the search named `after` has ended."""
+    """A search that gets `share` slices a round, from `delay` rounds after the search named `after` has ended.
 
-    def __init__(self, name: str, steps: Steps[None], share: float = 1, delay: int = 0, after: str = "") -> None:
-        self.name, self.steps, self.share, self.after = name, steps, share, after
+    Where a problem is solved in parts, it waits only for that search of its own `part`.
+    """
+
+    def __init__(
+        self, name: str, steps: Steps[None], share: float = 1, delay: int = 0, after: str = "", part: int = 0
+    ) -> None:
+        self.name, self.steps, self.share, self.after, self.part = name, steps, share, after, part
         self.credit = -delay * share
 
 
@@ -87,11 +92,12 @@ def _in_threads(running: list[Runner], going: Callable[[], bool], context: Conte
 
 
 def _take_turns(running: list[Runner], going: Callable[[], bool], context: Context, rounds: int) -> None:
+    unfinished = {(search.part, search.name) for search in running}
     with context:
         while running and rounds:
             rounds -= 1
             for search in running.copy():
-                if not (search.after and any(other.name == search.after for other in running)):
+                if (search.part, search.after) not in unfinished:
                     search.credit += search.share
                 while search.credit >= 1:
                     if not (going() and context.remaining()):
@@ -99,6 +105,7 @@ def _take_turns(running: list[Runner], going: Callable[[], bool], context: Conte
                     search.credit -= 1
                     if not _step(search, context):
                         running.remove(search)
+                        unfinished.discard((search.part, search.name))
                         break
 
 

@@ -15,8 +15,9 @@ from typing import TYPE_CHECKING, NamedTuple
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
+from hmsched.objectives.costs import CostObjective
 from hmsched.objectives.objective import Objective, SearchState
-from hmsched.objectives.times import Makespan
+from hmsched.objectives.times import Makespan, TimeObjective
 
 if TYPE_CHECKING:
     from hmsched.engine.deciders import LinearDecider
@@ -73,7 +74,9 @@ def _short_list(objective: Objective) -> bool:
 
 
 def _many_jobs(objective: Objective) -> bool:
-    return sum(objective.program(objective.ceiling).demand) > parameters().repetition_jobs
+    if not isinstance(objective, (CostObjective, TimeObjective)):
+        return False
+    return sum(objective.instance.demand) > parameters().repetition_jobs
 
 
 _ALL = ("machines", "blocks", "weighted-bins")

@@ -6,7 +6,7 @@ certificate can prove something false, whoever wrote it and for whichever proble
 
 from __future__ import annotations
 
-from hmsched.model import AnyProblem, Number, Problem, Result
+from hmsched.model import AnyProblem, Job, Number, Problem, Result
 from hmsched.verifier.certificates.blocks import check_blocks
 from hmsched.verifier.certificates.decision import JobTypes
 from hmsched.verifier.certificates.dispatch_rules import refute
@@ -26,10 +26,15 @@ def check_certificate(problem: AnyProblem, result: Result, seconds: float) -> No
     if certificate is None:
         raise Unproven("the result has no certificate; a proof by a search tree is not recorded")
     try:
-        if isinstance(problem, Problem):
-            _check_schedules(JobTypes(problem), bound, certificate, limits)
-        else:
+        rule = certificate.get("rule") if isinstance(certificate, dict) else None
+        if not isinstance(problem, Problem):
             check_blocks(problem, bound, certificate, limits)
+        elif rule == "materials":
+            _check_materials(problem, bound, certificate, limits)
+        elif rule == "together":
+            _check_together(problem)
+        else:
+            _check_schedules(JobTypes(problem), bound, certificate, limits)
     except Unproven as reason:
         raise Unproven(f"the certificate fails: {reason}") from None
 
@@ -60,6 +65,36 @@ def _check_schedules(jobs: JobTypes, bound: Number | None, certificate: object, 
     else:
         raise Unproven(f"no certificate shows a bound above 0 on {objective}")
     refute(decision, certificate, limits)
+
+
+def _check_materials(problem: Problem, bound: Number | None, certificate: object, limits: Limits) -> None:
+    """No bin holds two materials, so their bounds add up. Each is shown with all the stock that takes its material."""
+    if problem.objective != "bins":
+        raise Unproven("the rule materials does not apply")
+    jobs: dict[str | None, list[Job]] = {}
+    for job in problem.jobs:
+        jobs.setdefault(job.material, []).append(job)
+    total: Number = 0
+    for part in listed(entry(certificate, "parts"), "parts"):
+        material = entry(part, "material")
+        if not isinstance(material, str | None) or material not in jobs:
+            raise Unproven("it names a material twice, or one that no job has")
+        stock = [machine for machine in problem.machine_types if machine.count != 0 and machine.takes(material)]
+        own = number(part, "bound") if "bound" in part else None
+        if own is not None and own <= 0:
+            raise Unproven("a material's bound must be above 0")
+        _check_schedules(JobTypes(problem, jobs.pop(material), stock), own, entry(part, "proof"), limits)
+        if own is None:
+            return  # One material has no plan, and so the problem has none.
+        total += own
+    if bound is None or total < bound:
+        raise Unproven("the materials' bounds leave room for a better solution")
+
+
+def _check_together(problem: Problem) -> None:
+    pairs = {(job.together, job.material) for job in problem.jobs if job.count and job.together is not None}
+    if len(pairs) == len({label for label, _ in pairs}):
+        raise Unproven("no jobs that go together differ in material")
 
 
 def _check_envy(jobs: JobTypes, bound: Number, certificate: object, limits: Limits) -> None:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cached_property
 from math import gcd, lcm
 from operator import mul
 from typing import NamedTuple
 
-from hmsched.model import BIN_OBJECTIVES, Number, Problem
+from hmsched.model import BIN_OBJECTIVES, Job, Number, Problem
 from hmsched.model import MachineType as GivenMachine
+from hmsched.verifier.certificates.merging import merged_jobs
 
 
 class Window(NamedTuple):
@@ -58,32 +60,36 @@ class JobTypes:
     """The problem's jobs with a count above 0, with equal ones merged, in the order in which they first appear.
 
     The kerf is added to each size and to each limit on the load. Each dimension is counted in its own unit.
+    Given some `jobs` and `machines` of the problem, it stands for those alone.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(
+        self, problem: Problem, jobs: Sequence[Job] | None = None, machines: Sequence[GivenMachine] | None = None
+    ) -> None:
         self.problem = problem
-        limited = any(machine.max_classes is not None for machine in problem.machine_types)
-        date = "due" if problem.objective == "late-weight" else "deadline"
-        merged: dict[tuple[tuple[Number, ...], str | None, Number | None, Number], int] = {}
-        for job in problem.jobs:
-            if job.count:
-                size = job.size if isinstance(job.size, tuple) else (job.size,) * problem.dimensions
-                counted = job.job_class is not None and (limited or problem.setups.get(job.job_class))
-                key = size, job.job_class if counted else None, getattr(job, date), job.weight
-                merged[key] = merged.get(key, 0) + job.count
+        self._machines = machines = problem.machine_types if machines is None else machines
+        present = [job for job in (problem.jobs if jobs is None else jobs) if job.count]
+        total = sum(job.count for job in present)
+        short = any(machine.max_jobs is not None and machine.max_jobs < total for machine in machines)
+        limited = any(machine.max_classes is not None for machine in machines)
+        materials = {job.material for job in present}
+        mixed = len(materials) > 1 or any(not machine.takes(name) for machine in machines for name in materials)
+        merged = merged_jobs(problem, present, slots=short, classes=limited, materials=mixed)
         self.counts = list(merged.values())
-        self.classes, self.dates = [key[1] for key in merged], [key[2] for key in merged]
-        self.penalties = [key[3] for key in merged] if problem.objective == "late-weight" else []
-        setups = {name: problem.setups.get(name, 0) for name in self.classes if name is not None}
+        self.dates = [job.date for job in merged]
+        self.penalties = [job.weight for job in merged] if problem.objective == "late-weight" else []
+        # A window sees one class for each type, so where materials matter, each has classes of its own.
+        self.classes = [repr((job.job_class, job.material)) if mixed else job.job_class for job in merged]
+        examples = {name: job for name, job in zip(self.classes, merged, strict=True) if name is not None}
+        setups = {name: problem.setups.get(c, 0) for name, job in examples.items() if (c := job.job_class) is not None}
         self._class_slots = dict.fromkeys(setups, 1) if limited else {}
-        jobs = sum(self.counts)
-        short = any(machine.max_jobs is not None and machine.max_jobs < jobs for machine in problem.machine_types)
-        self._job_slots = Window([1] * len(merged), {}, 0, jobs, []) if short else None
+        self._materials = {name: job.material for name, job in examples.items()} if mixed else {}
+        self._job_slots = Window([job.slots for job in merged], {}, 0, total, []) if short else None
         self._dated = any(date is not None for date in self.dates)
         self.units: list[Number] = []
         self._loads: list[Window] = []
         for dimension in range(problem.dimensions):
-            sizes = [key[0][dimension] + problem.kerf for key in merged]
+            sizes = [job.size[dimension] + problem.kerf for job in merged]
             unit = common_unit([*sizes, *setups.values()])
             weights, extra = [size // unit for size in sizes], {name: t // unit for name, t in setups.items() if t}
             self.units.append(unit)
@@ -91,17 +97,17 @@ class JobTypes:
 
     def time_unit(self) -> Number:
         """Every finish time is a multiple of this."""
-        speeds = [machine.speed for machine in self.problem.machine_types if machine.count]
+        speeds = [machine.speed for machine in self._machines if machine.count]
         return common_unit(Fraction(load) / speed for load in (*self.units, self.problem.kerf) for speed in speeds)
 
     def cost_unit(self) -> Number:
-        return common_unit(self.penalties or [machine.cost for machine in self.problem.machine_types])
+        return common_unit(self.penalties or [machine.cost for machine in self._machines])
 
     def decision(self, earliest: Number = 0, latest: Number | None = None, budget: Number | None = None) -> Decision:
         """Is there a schedule with all finish times in [earliest, latest] within the budget? No limit is negative."""
         optional, jobs = self.problem.objective in BIN_OBJECTIVES, sum(self.counts)
         types = []
-        for machine in self.problem.machine_types:
+        for machine in self._machines:
             count, cost = jobs if machine.count is None else machine.count, machine.cost if optional else 0
             if optional:
                 count = min(count, jobs, budget // cost if cost and budget is not None else count)
@@ -112,15 +118,15 @@ class JobTypes:
         return Decision(self.counts, self.classes, self.dates, self.penalties, types, budget)
 
     def _windows(self, machine: GivenMachine, earliest: Number, latest: Number | None) -> list[Window]:
-        """One for each dimension, then job slots and class slots if any machine type can run short of them."""
+        """One for each dimension, then job slots and class slots if any type can run short, and then materials."""
         kerf, windows = self.problem.kerf, []
         for dimension, (unit, load) in enumerate(zip(self.units, self._loads, strict=True)):
             least = max(earliest * machine.speed, machine.min_load[dimension] if machine.min_load else 0)
             tops = [] if latest is None else [latest * machine.speed]
-            tops += [machine.capacity[dimension]] if machine.capacity else []
+            tops += [machine.capacity[dimension] - 2 * self.problem.trim] if machine.capacity else []
             low = -(-(least + kerf) // unit) if least > 0 else 0
             # With the kerf on both sides the limit is exact, except for an idle machine, which keeps it anyway.
-            high = min([load.high, *[(top + kerf) // unit for top in tops]])
+            high = min([load.high, *[max((top + kerf) // unit, -1) for top in tops]])
             limits = []
             if self._dated:
                 limits = [None if date is None else date * machine.speed // unit for date in self.dates]
@@ -131,6 +137,24 @@ class JobTypes:
         if self._class_slots:
             most = len(self._class_slots) if machine.max_classes is None else machine.max_classes
             windows.append(Window([0] * len(self.counts), self._class_slots, 0, most, []))
+        windows += self._one_material
+        for stock in dict.fromkeys(other.material for other in self._machines) if self._materials else ():
+            foreign = {name: 1 for name, material in self._materials.items() if material != stock}
+            if stock is not None and foreign:
+                most = 0 if machine.material == stock else len(foreign)
+                windows.append(Window([0] * len(self.counts), foreign, 0, most, []))
+        return windows
+
+    @cached_property
+    def _one_material(self) -> list[Window]:
+        """Windows that all bins of one material keep, and no others."""
+        classes, nothing = list(self._materials.items()), [0] * len(self.counts)
+        if len(classes) > 1 and len(set(self._materials.values())) == len(classes):
+            return [Window(nothing, dict.fromkeys(self._materials, 1), 0, 1, [])]
+        windows = []
+        for place, (name, material) in enumerate(classes):
+            if rivals := {later: 1 for later, other in classes[place:] if other != material}:
+                windows.append(Window(nothing, {name: len(rivals), **rivals}, 0, len(rivals), []))
         return windows
 
 
