@@ -110,7 +110,8 @@ class _Facts:
         lows = [machine.min_load[dimension] if machine.min_load else 0 for machine in self.types]
         void = [(low, c) for low, c in zip(lows, self._capacities(dimension), strict=True) if c is not None and low > c]
         if void and (not self.packing or (self.needed and len(void) == len(lows))):
-            yield f"min_load {format_number(void[0][0])} is above the capacity {format_number(void[0][1])}{self.trimmed}{where}"
+            least, most = map(format_number, void[0])
+            yield f"min_load {least} is above the capacity {most}{self.trimmed}{where}"
         owed = (min(lows) if self.needed else 0) if self.packing else self._supply(lows)
         total = sum(self.sizes[dimension][index] * job.count for index, job in self.present)
         if not problem.setups and not problem.kerf and owed and total < owed:

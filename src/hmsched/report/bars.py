@@ -15,7 +15,7 @@ WIDTH = 880
 LABEL_SIZE = 11
 COLOURS = ("#9ecbf0", "#f8c98b", "#a8dbb0", "#f3b0b4", "#c9b8ec", "#f3e48c", "#94dcd8", "#dfc0a4", "#f0b8e0", "#cfe39a")
 """Light enough for black lettering, also from a black-and-white printer."""
-TRIM_COLOUR = "#9aa3af"
+TRIM_COLOUR = "#e6dcc3"
 SETUP_COLOUR = "#8794a3"
 MIXED_COLOUR = "#c5ccd6"
 _OWN_BOX = 22
