@@ -69,7 +69,17 @@ class Choice(NamedTuple):
     """The same for `cut`. A list adds to the earlier value of its keyword, and anything else replaces it."""
 
 
-class Question(InputError):
+class OrderError(InputError):
+    """Bad input, with its place as far as that is known."""
+
+    source: str | None = None
+    """list, stock, or the keyword at fault."""
+    line: int | None = None
+    column: int | None = None
+    """Both count from 1."""
+
+
+class Question(OrderError):
     """The input can be read in ways that give different plans. Each choice settles it."""
 
     def __init__(self, question: str, choices: tuple[Choice, ...] = ()) -> None:

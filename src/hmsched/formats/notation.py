@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from fractions import Fraction
 
+from hmsched.formats.reading import Fault
 from hmsched.formats.units import CLOCK, SHORT_CLOCK, unit_named
 from hmsched.model import InputError, Number, normalised
 from hmsched.model.checks import shown
@@ -35,7 +36,7 @@ _WITH_UNIT = re.compile(r"(.*\d[.,]?) ?(\D*)")
 _FRACTION = re.compile(r"(?:(\d+)(?: | ?- ?))?(\d+) ?/ ?(\d+)")
 _CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?(?:[.,](\d+))?")
 _SPELLED_TIME = re.compile(r"(?:(\d+) ?h(?:rs?|ours?)? ?)?(?:(\d+) ?m(?:ins?)? ?)?(?:(\d+(?:\.\d+)?) ?s(?:ec)?)?")
-_FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|ft\.?)[ -]*(\d[\d ./-]*?) ?(?:\"|''|in\.?)")
+_FEET_AND_INCHES = re.compile(r"(\d+) ?(?:'|ft\.?)[ -]*(\d[\d .,/-]*?) ?(?:\"|''|in\.?)")
 _MILLIONS = re.compile(r"^\s*[\d.,]+M\s*$")
 """1.5M is as likely to be millions as metres."""
 _DATE = re.compile(r"\d{1,4}([-./])(\d\d?|[a-z]{3})\1\d{1,4}([ t].*)?")
@@ -51,16 +52,18 @@ class Stored(str):
         return isinstance(other, Stored) and str.__eq__(self, other)
 
 
-class OpenMark(InputError):
+class OpenMark(Fault):
     """A number such as 1,234, which the two decimal marks read differently."""
 
     def __init__(self, written: str) -> None:
         self.separator = "," if "," in written else "."
         self.whole_either_way = written.endswith("000")
+        own = MARK_NAMES[self.separator]
         other = MARK_NAMES["." if self.separator == "," else ","]
         super().__init__(
-            f"{shown(written)} can be {written.replace(self.separator, '')} or a decimal; "
-            f"add --decimal {other} for the first, or --decimal {MARK_NAMES[self.separator]} for the second"
+            f"{shown(written)} can be {written.replace(self.separator, '')} or a decimal",
+            f"add --decimal {other} for the first, or --decimal {own} for the second",
+            answers=[("for the first", {"decimal": other}), ("for the second", {"decimal": own})],
         )
 
 

@@ -18,9 +18,36 @@ _CHOICES = {
 }
 
 T = TypeVar("T")
+Answer = tuple[str, dict[str, Any]]
+"""One way to read something, in words and as the keywords that choose it."""
+
+
+class Fault(InputError):
+    """Bad or ambiguous input, with its place and the `answers` that settle it, which `advice` puts in words."""
+
+    def __init__(
+        self,
+        cause: str,
+        advice: str = "",
+        *,
+        line: int | None = None,
+        column: int | None = None,
+        answers: Iterable[Answer] = (),
+    ) -> None:
+        super().__init__(f"{cause}; {advice}" if advice else cause)
+        self.cause, self.line, self.column, self.answers = cause, line, column, tuple(answers)
+
+
+def skippable(cause: str, advice: str, first: int, last: int | None = None) -> Fault:
+    lines = str(first) if last is None else f"{first}-{last}"
+    return Fault(cause, f"{advice} --skip {lines}", line=first, answers=[("to leave that out", {"skip": [lines]})])
 
 
 class Reading:
+    column_keys: Sequence[str] = ("size", "count", "name", "class", "deadline", "due", "weight")
+    repeated_keys: Sequence[str] = ("size",)
+    """Those that may have several columns."""
+
     def __init__(self, check: Callable[[], object], keywords: Mapping[str, Any]) -> None:
         self.check = check
         """Called between slices of work. It ends the reading by raising."""

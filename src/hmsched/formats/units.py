@@ -1,4 +1,4 @@
-"""Units of measure. They are names that must agree; only durations, and feet and inches, are converted."""
+"""Units of measure. In a table of jobs only durations, and feet and inches, convert; in a cut list all lengths do."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ _SPELLINGS = {
     "tokens": "token tok",
     "bytes": "byte",
     **dict.fromkeys(("kB", "MB", "GB", "TB", "KiB", "MiB", "GiB", "TiB"), ""),
-    PIECES: "pc pce piece pieces x \u00d7 ea each off stk st stück шт",
+    PIECES: "pc pce piece pieces x \u00d7 ea each off stk st stück шт szt ks kpl pz uds stuks",
     CLOCK: "hh:mm:ss",
     "h:mm": "hh:mm",
     "m:ss": "mm:ss",
@@ -47,6 +47,15 @@ _SCALES: tuple[dict[str, Number], ...] = (
     {"in": 1, "ft": 12},
 )
 """Units that people mix on purpose."""
+_INCH = Fraction(254, 10)
+MILLIMETRES: dict[str, Number] = {"mm": 1, "cm": 10, "m": 1000, "in": _INCH, "ft": 12 * _INCH, "yd": 36 * _INCH}
+
+
+def converted(length: Number, own: str | None, unit: str | None) -> Number:
+    """A length in another unit. One without a unit stays as it is."""
+    if own is None or unit is None or own == unit:
+        return length
+    return normalised(Fraction(length) * MILLIMETRES[own] / MILLIMETRES[unit])
 
 
 def unit_named(word: str) -> str | None:

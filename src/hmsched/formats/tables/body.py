@@ -11,21 +11,23 @@ from operator import itemgetter
 
 from hmsched.formats.limits import MAX_JOB_TYPES, within
 from hmsched.formats.lists import Coded
-from hmsched.formats.reading import Reading
+from hmsched.formats.reading import Reading, skippable
 from hmsched.formats.tables.grid import Batch, Grid, Row, Skipped
 from hmsched.formats.tables.header import Header
 from hmsched.formats.tables.headings import starts_number
-from hmsched.formats.tables.roles import Roles
+from hmsched.formats.tables.roles import Assigned
 from hmsched.model import InputError
 
-_TOTAL_WORDS = r"(?:grand |sub[ -]?)?(?:total[se]?|totaal|(?:gesamt|zwischen)summe|gesamt|итого)"
+_TOTAL_WORDS = (
+    r"(?:grand |sub[ -]?)?(?:total[set]?|totaal|(?:gesamt|zwischen)summe|gesamt|итого|razem|celkem|yhteensä|i alt)"
+)
 _LABEL_END = (
     r"(?:[ -]?(?:length|size|time|duration|count|qty|quantity|pieces|parts|items|tokens|g[eé]n[eé]ra+le?|geral"
     r"|l(?:ä|ae)nge|lengte|menge|anzahl|stückzahl|dauer|zeit|gesamt))?(?: \(.*\))? *[:=]?[ \t]*$"
 )
-_TOTAL = re.compile(rf"^[ \t]*{_TOTAL_WORDS}{_LABEL_END}", re.IGNORECASE | re.MULTILINE)
-_TOTAL_STEMS = ("tota", "gesamt", "summe", "somme", "итого", "average")
-SUM = re.compile(rf"\s*(?:sum|summe|somme|suma|som|all|overall|Σ|∑){_LABEL_END}", re.IGNORECASE)
+TOTAL = re.compile(rf"^[ \t]*{_TOTAL_WORDS}{_LABEL_END}", re.IGNORECASE | re.MULTILINE)
+_TOTAL_STEMS = ("tota", "gesamt", "summe", "somme", "итого", "average", "razem", "celkem", "yhteens", "i alt")
+SUM = re.compile(rf"\s*(?:sum|summe|somme|suma|summa|soma|som|all|overall|Σ|∑){_LABEL_END}", re.IGNORECASE)
 """A label that a job could have, too."""
 DOUBTFUL = re.compile(
     r"\b(?:(?:sub)?total[seai]?|totaal\w*|(?:ins)?gesamt\w*|итого|somme)\b|summe\b|^\s*average\s*$", re.IGNORECASE
@@ -38,7 +40,7 @@ _ADVICE = "; without a column of names or counts (see --ignore), equal sizes mak
 class Body:
     """The cells of the jobs' rows, by column."""
 
-    def __init__(self, grid: Grid, header: Header, roles: Roles, reading: Reading) -> None:
+    def __init__(self, grid: Grid, header: Header, roles: Assigned, reading: Reading) -> None:
         self.word, self._header, self._roles = grid.word, header, roles
         self.bare = not roles.others and len(roles.sizes) == 1
         """Whether the table is only a list of sizes."""
@@ -47,6 +49,7 @@ class Body:
         numeric = [column for key, column in roles.others.items() if key not in _TEXT_KEYS]
         self.numbers = {column: Coded() for column in roles.sizes + numeric}
         self.texts: dict[int, list[str]] = {roles.others[key]: [] for key in _TEXT_KEYS if key in roles.others}
+        self.texts.update((column, []) for column in roles.carried)
         self.length = 0
         self.totals: list[tuple[int, Row]] = []
         """Each row of totals, with the number of jobs' rows above it."""
@@ -64,10 +67,13 @@ class Body:
                 self._add(self._jobs_in(batch, reading), grid)
         self._note(reading.notes)
 
-    def place(self, index: int) -> str:
+    def line(self, index: int) -> int:
         """Where the job's row with this index stands."""
         batch = bisect_right(self._starts, index) - 1
-        return f"{self.word} {self._lines[batch][index - self._starts[batch]]}"
+        return self._lines[batch][index - self._starts[batch]]
+
+    def place(self, index: int) -> str:
+        return f"{self.word} {self.line(index)}"
 
     def drop_last(self) -> None:
         self.length -= 1
@@ -88,7 +94,7 @@ class Body:
         found = set(compress(range(len(sizes)), map(odd.__contains__, sizes))) if odd else set()
         for column in batch.columns:
             if column is not sizes and any(map("\n".join(column).lower().__contains__, _TOTAL_STEMS)):
-                found.update(index for index, cell in enumerate(column) if _TOTAL.match(cell) or DOUBTFUL.search(cell))
+                found.update(index for index, cell in enumerate(column) if TOTAL.match(cell) or DOUBTFUL.search(cell))
         return sorted(found)
 
     def _jobs_in(self, batch: Batch, reading: Reading) -> Batch:
@@ -105,7 +111,7 @@ class Body:
         if row.line < self._first_line or row.line in self._skipped:
             return False
         filled, size = row.filled(), row.cell(self._roles.sizes[0])
-        if any(map(_TOTAL.match, filled)):
+        if any(map(TOTAL.match, filled)):
             self.totals.append((above, row))
             return False
         if starts_number(size):
@@ -142,9 +148,10 @@ class Body:
         if not batch.lines:
             return
         if self._footer and self._footer.line < batch.lines[-1]:
-            raise InputError(
-                f"{self.word} {self._footer.line}: {self._footer.shown()} has no size; "
-                f"if it is no job, add --skip {self._footer.line}"
+            raise skippable(
+                f"{self.word} {self._footer.line}: {self._footer.shown()} has no size",
+                "if it is no job, add",
+                self._footer.line,
             )
         width = len(self._header.headings)
         for column in batch.columns[width:]:

@@ -85,3 +85,10 @@ def top_rows(rows: Iterable[Row], reading: Reading) -> list[Row]:
     top = list(islice((row for row in rows if row.filled() and row.line not in skipped), TOP_ROWS))
     within(max((len(row.cells) for row in top), default=0), MAX_COLUMNS, "columns")
     return top
+
+
+def grid_of(rows: Sequence[Row], word: str, reading: Reading) -> Grid:
+    def batches() -> Iterator[Batch]:
+        return (Batch.of(*zip(*part, strict=True)) for part in reading.slices(rows, 512))
+
+    return Grid(top_rows(rows, reading), batches, len(rows), word)

@@ -6,12 +6,16 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from hmsched.formats.notation import is_number
-from hmsched.formats.reading import Reading
+from hmsched.formats.reading import Reading, skippable
 from hmsched.formats.tables.grid import Grid, Row
-from hmsched.formats.tables.headings import KEYS, Heading, heading, listed, starts_number
+from hmsched.formats.tables.headings import Heading, heading, listed, starts_number
 from hmsched.formats.units import PIECES, unit_named
 from hmsched.model import InputError
 from hmsched.model.checks import is_list, shown, unknown
+
+
+class NoRows(InputError):
+    """A header and nothing else."""
 
 
 class Header(NamedTuple):
@@ -72,11 +76,12 @@ def named_columns(reading: Reading) -> dict[str, list[Any]]:
         key = str(written).strip().lower()
         if name == "":
             raise InputError(f"columns: {shown(written)} is not KEY=NAME, as in --column size=Length")
-        if key not in KEYS:
-            raise InputError(f"columns: {unknown('key', written, KEYS)}")
+        if key not in reading.column_keys:
+            raise InputError(f"columns: {unknown('key', written, reading.column_keys)}")
         named.setdefault(key, []).append(name)
-        if key != "size" and len(named[key]) > 1:
-            raise InputError(f"columns: only size takes several columns, one for each dimension; {key} takes one")
+        if key not in reading.repeated_keys and len(named[key]) > 1:
+            several = ", ".join(reading.repeated_keys)
+            raise InputError(f"columns: only {several} takes several columns; {key} takes one")
     return named
 
 
@@ -152,7 +157,7 @@ def find_header(grid: Grid, reading: Reading) -> Header:
         if sample and (units := _units_in(sample[0], headings)) is not None:
             headings, sample = units, sample[1:]
         if not sample:
-            raise InputError(f"has no rows below its header in {grid.word} {row.line}")
+            raise NoRows(f"has no rows below its header in {grid.word} {row.line}")
     else:
         index = next((index for index, row in enumerate(top) if any(map(starts_number, row.cells))), len(top))
         titles, sample, headings = top[:index], top[index:], []
@@ -160,9 +165,12 @@ def find_header(grid: Grid, reading: Reading) -> Header:
             raise InputError(f"{grid.word} {top[0].line}: found no numbers, only text such as {top[0].shown()}")
     for title in titles:
         if all(map(is_number, title.filled())):
-            raise InputError(
+            raise skippable(
                 f"{grid.word} {title.line}: has numbers above the header in {grid.word} {top[index].line}, "
-                f"{top[index].shown()}; leave out what is no job with --skip {top[0].line}-{titles[-1].line}"
+                f"{top[index].shown()}",
+                "leave out what is no job with",
+                top[0].line,
+                titles[-1].line,
             )
     if titles:
         span = f"{grid.word}s {titles[0].line}-{titles[-1].line}" if titles[1:] else f"{grid.word} {titles[0].line}"

@@ -10,15 +10,20 @@ from typing import NamedTuple
 from hmsched.formats.units import PIECES, unit_named
 from hmsched.model.checks import shown
 
-KEYS = ("size", "count", "name", "class", "deadline", "due", "weight")
-
+LENGTH_WORDS = (
+    "length len lenght lange laenge longueur longitud largo lunghezza lungh lengte comprimento dlugosc delka dlzka "
+    "langd lengde laengde pituus hossz lungime длина"
+)
+COUNT_WORDS = (
+    "count quantity qty qnty quant demand pieces pcs copies anzahl anz menge stuck stueck stk stck stuckzahl quantite "
+    "qte nb nbre cantidad cant unidades uds quantita pezzi pz aantal stuks quantidade qtde ilosc liczba szt sztuk "
+    "pocet mnozstvi ks kusu antal antall maara kpl lkm darab количество"
+)
 WORDS = {
     "deadline": "deadline",
     "due": "due duedate",
-    "size": "size length len lenght duration time runtime elapsed tokens token seqlen "
-    "lange laenge dauer longueur duree longitud largo duracion lunghezza durata lengte comprimento dlugosc длина",
-    "count": "count quantity qty qnty demand pieces pcs copies multiplicity frequency freq "
-    "anzahl menge stuck stueck stk stuckzahl quantite qte cantidad quantita aantal quantidade ilosc количество",
+    "size": f"size {LENGTH_WORDS} duration time runtime elapsed tokens token seqlen dauer duree duracion durata",
+    "count": f"{COUNT_WORDS} multiplicity frequency freq",
     "weight": "weight penalty gewicht poids peso",
     "class": "class klasse classe clase",
     "name": "name label description part item piece job task test testcase nodeid file filename path mark title id "
@@ -33,7 +38,7 @@ _WEAK_WORDS = {
 }
 """These count only where nothing better is there."""
 _NUMBER_WORDS = ("#", "n", "no", "nr", "num", "number")
-_THINGS = ("parts", "items", "jobs", "tasks", "tests", "cuts", "rolls", "sequences", "samples")
+_THINGS = ("parts", "items", "jobs", "tasks", "tests", "cuts", "rolls", "bars", "off", "sequences", "samples")
 MAYBE_COUNTS = (*_NUMBER_WORDS, *_THINGS, "req", "reqd")
 """Alone, these head labels as often as counts. Together, as in `No. of parts`, they head counts."""
 NUMBERINGS = ("", "index", "pos", "row", "line", *_NUMBER_WORDS)
@@ -44,6 +49,7 @@ _LENGTH = re.compile(r".+length|.+(?<![hlu])(?<!ei|ie)len")
 """As in `doclen`, but not the German `Rollen`, `Bohlen` or `Dielen`."""
 _ELISION = re.compile(r"(?<=\w)['\u2019](?=(?:d|s|ty)\b)")
 """The d of `req'd` is no word, and no unit."""
+_LETTERS = str.maketrans({"ł": "l", "æ": "ae", "ß": "ss", "º": "o", "°": " "})
 _NUMBER_START = re.compile(r"""[\s'"=+\-\u2212\u200b]*[.,]?[\d¼-¾⅓-⅞]""")
 
 
@@ -62,16 +68,16 @@ def starts_number(cell: str) -> bool:
     return _NUMBER_START.match(cell) is not None
 
 
-def _words(text: str) -> list[str]:
+def words_in(text: str) -> list[str]:
     spaced = _ELISION.sub("", re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower())
     bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return re.findall(r'[^\W\d_]+(?::\w+)*|[#"]', bare.replace("ł", "l"))
+    return re.findall(r'[^\W\d_]+(?::\w+)*|[#"]', bare.translate(_LETTERS))
 
 
 def speaks_of_counts(cell: Heading) -> bool:
     """Whether any word of the heading is one for a count, whatever the others make of it. `token count` is a size."""
     counts = WORDS["count"].split()
-    found = any(word in counts or word.removesuffix("s") in counts for word in _words(cell.text))
+    found = any(word in counts or word.removesuffix("s") in counts for word in words_in(cell.text))
     return (found and cell.unit != "tokens") or cell.words in ("units", "required")
 
 
@@ -81,7 +87,7 @@ def heading(cell: str) -> Heading:
         return Heading(text, text)
     brackets = re.findall(r"[(\[]\s*(?:in )?(.*?)[)\]]", text)
     unit = next(filter(None, map(unit_named, brackets)), None)
-    words = _words(re.sub(r"[(\[].*?[)\]]", " ", text))
+    words = words_in(re.sub(r"[(\[].*?[)\]]", " ", text))
     last_unit = unit_named(words[-1]) if words and (len(words) > 1 or len(words[0]) > 1) else None
     unit = unit or last_unit or ("tokens" if "token" in words or "tokens" in words else None)
     if last_unit and len(words) > 1 and words[-1] not in _RANKS:

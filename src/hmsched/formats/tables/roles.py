@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 from hmsched.formats.limits import within
 from hmsched.formats.notation import is_number
@@ -18,8 +19,17 @@ from hmsched.model.numbers import MAX_DIMENSIONS
 _MULTIPLE = re.compile(r"thousand|million|000|[(\[]k[)\]]", re.IGNORECASE)
 
 
-class Roles:
+class Assigned:
     """`sizes` has a column for each dimension, and `others` the column of each further key."""
+
+    sizes: list[int]
+    others: dict[str, int]
+    carried: Sequence[int] = ()
+    """Further columns whose text is wanted."""
+
+
+class Roles(Assigned):
+    """Those of a table of jobs."""
 
     def __init__(self, header: Header, grid: Grid, reading: Reading) -> None:
         self._header, self._notes = header, reading.notes

@@ -7,13 +7,13 @@ from fractions import Fraction
 from itertools import repeat
 from typing import NamedTuple
 
-from hmsched.formats.reading import Reading
+from hmsched.formats.reading import Reading, skippable
 from hmsched.formats.tables.body import DOUBTFUL, SUM, Body
 from hmsched.formats.tables.grid import Row
 from hmsched.formats.tables.headings import starts_number
-from hmsched.formats.tables.roles import Roles
+from hmsched.formats.tables.roles import Assigned
 from hmsched.formats.tables.values import Values
-from hmsched.model import InputError, Number, format_number
+from hmsched.model import Number, format_number
 from hmsched.model.checks import shown
 
 _ROUNDING = Fraction(1, 1000)
@@ -28,7 +28,7 @@ class _Sums(NamedTuple):
 
 
 class Totals:
-    def __init__(self, roles: Roles, body: Body, values: Values, reading: Reading) -> None:
+    def __init__(self, roles: Assigned, body: Body, values: Values, reading: Reading) -> None:
         self._body, self._values, self._reading = body, values, reading
         self._size, self._count, self._name = roles.sizes[0], roles.others.get("count"), roles.others.get("name")
 
@@ -41,9 +41,10 @@ class Totals:
             # Totals may also stand right below the header.
             whole = so_far if above or row is not body.totals[0][1] else self._sums(0, body.length)
             if (fault := self._fault(row, whole)) and self._fault(row, section):
-                raise InputError(
-                    f"{body.word} {row.line}: {row.shown()} looks like a row of totals, but {fault}; "
-                    f"mend it, or leave it out with --skip {row.line}"
+                raise skippable(
+                    f"{body.word} {row.line}: {row.shown()} looks like a row of totals, but {fault}",
+                    "mend it, or leave it out with",
+                    row.line,
                 )
         if body.totals:
             row, more = body.totals[-1][1], len(body.totals) - 1

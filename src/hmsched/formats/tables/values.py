@@ -6,11 +6,11 @@ from contextlib import suppress
 from typing import Any
 
 from hmsched.formats.notation import MARK_NAMES, Notation, OpenMark
-from hmsched.formats.reading import Reading
+from hmsched.formats.reading import Fault, Reading
 from hmsched.formats.tables.body import Body
 from hmsched.formats.tables.grid import Grid
 from hmsched.formats.tables.header import Header
-from hmsched.formats.tables.roles import Roles
+from hmsched.formats.tables.roles import Assigned
 from hmsched.formats.units import CLOCK, CLOCKS, PIECES, SHORT_CLOCK, common_unit, in_unit, measure, stated_unit
 from hmsched.model import InputError, Number, format_number
 from hmsched.model.checks import shown
@@ -20,16 +20,22 @@ from hmsched.model.numbers import MAX_DIGITS, TOO_LARGE
 class Values:
     """`of[column][code]` is the number of each distinct cell, or None for an empty one."""
 
-    def __init__(self, grid: Grid, header: Header, roles: Roles, body: Body, reading: Reading) -> None:
+    def __init__(self, grid: Grid, header: Header, roles: Assigned, body: Body, reading: Reading) -> None:
         self._header, self._roles, self._body, self._reading = header, roles, body, reading
         self.notation = Notation(reading.option("decimal"))
         self.of: dict[int, list[Any]] = {column: [] for column in body.numbers}
         self._marked: dict[int, dict[int, tuple[str, str]]] = {column: {} for column in body.numbers}
         """The unit and the text of each distinct cell that has a unit."""
         undecided = [cell for column in body.numbers for cell in self._read(column)]
+        self.open_mark = next((error for *_, error in undecided), None)
+        """That of the first cell which only the table's other cells decide."""
         if undecided:
             self._settle_mark(undecided, grid)
         reading.decimal_comma = self.notation.mark == "," or list(self.notation.evidence) == [","]
+        self._apply_units()
+
+    def _apply_units(self) -> None:
+        roles, reading = self._roles, self._reading
         stated = self._unit_of_rows(stated_unit(reading.option("unit")))
         self.units = {column: self._own_unit(column, stated) for column in roles.sizes}
         reading.unit = self.units[roles.sizes[0]] if len(set(self.units.values())) == 1 else None
@@ -43,9 +49,16 @@ class Values:
 
     def fault(self, column: int, code: int, cause: object) -> InputError:
         """The error for the first row with this cell."""
-        place = self._body.place(self._body.numbers[column].codes.index(code))
+        return self.fault_in_row(column, self._body.numbers[column].codes.index(code), cause)
+
+    def fault_in_row(self, column: int, index: int, cause: object) -> Fault:
         named = self._header.row is not None or len(self._header.headings) > 1
-        return InputError(f"{place}, {self._header.label(column)}: {cause}" if named else f"{place}: {cause}")
+        place = self._body.place(index) + (f", {self._header.label(column)}" if named else "")
+        inner = cause if isinstance(cause, Fault) else Fault(str(cause))
+        advice = str(inner).removeprefix(inner.cause).removeprefix("; ")
+        return Fault(
+            f"{place}: {inner.cause}", advice, line=self._body.line(index), column=column + 1, answers=inner.answers
+        )
 
     def _read(self, column: int) -> list[tuple[int, int, str, OpenMark]]:
         """Read the column's cells, but for those that need the decimal mark to be known."""

@@ -13,8 +13,8 @@ from typing import Any
 
 from hmsched.formats import limits
 from hmsched.formats.notation import Stored, is_number
-from hmsched.formats.reading import Reading
-from hmsched.formats.tables.grid import Batch, Grid, Row, top_rows
+from hmsched.formats.reading import Fault, Reading
+from hmsched.formats.tables.grid import Grid, Row, grid_of
 from hmsched.formats.tables.header import names_sizes
 from hmsched.formats.tables.headings import listed
 from hmsched.formats.units import unit_named
@@ -63,10 +63,7 @@ def chosen_sheet(blocks: list[bytes], reading: Reading) -> Grid:
     except Exception as error:  # A damaged workbook raises nearly any kind from zipfile, zlib, expat or openpyxl.
         raise InputError(f"is a damaged workbook ({shown(error) or type(error).__name__}); save it again") from None
 
-    def batches() -> Iterator[Batch]:
-        return (Batch.of(*zip(*part, strict=True)) for part in reading.slices(rows, 512))
-
-    return Grid(top_rows(rows, reading), batches, len(rows), "row", merged=merged)
+    return grid_of(rows, "row", reading)._replace(merged=merged)
 
 
 def _check_parts(archive: _Archive) -> None:
@@ -204,7 +201,11 @@ def _title(book: _Book, reading: Reading) -> str:
     if not likely:
         raise InputError("is empty")
     if len(likely) > 1:
-        raise InputError(f"the sheets {listed(likely)} could each hold the jobs; choose one with --sheet NAME")
+        raise Fault(
+            f"the sheets {listed(likely)} could each hold the jobs",
+            "choose one with --sheet NAME",
+            answers=[(f"for {shown(title)}", {"sheet": title}) for title in likely],
+        )
     if others := [title for title in tops if title != likely[0]]:
         reading.notes.append(f"read the sheet {shown(likely[0])}, not {listed(others)}; --sheet chooses another")
     return likely[0]

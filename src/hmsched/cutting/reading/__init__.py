@@ -1,0 +1,80 @@
+"""An order from a shop's cut list, its stock and the saw's allowances.
+
+`sources` gives the cells of a file, of a `typed_list` or of Python's rows. `column_roles` finds what each column means,
+by the `vocabulary` of headings and by its `cell_contents`, and `length_table` reads the rows. `cut_list` and `stock_file`
+make pieces and bars of them. `measures` brings all lengths to one unit, and `stock_matching` gives each material its
+stock. Whatever is open becomes one of the `questions`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from hmsched.cutting.order import Order
+from hmsched.cutting.reading.cut_list import read_list
+from hmsched.cutting.reading.measures import Measures, longest_bar
+from hmsched.cutting.reading.questions import READING_FLAGS, ShopReading, answered, asking
+from hmsched.cutting.reading.sources import Source, Upload, name_of
+from hmsched.cutting.reading.stock_file import Rack, check_prices, flagged_stock, read_rack, stock_table
+from hmsched.cutting.reading.stock_matching import matched
+from hmsched.model import InputError
+from hmsched.model.checks import unknown
+
+__all__ = ["READING_FLAGS", "Upload", "answered", "read_order", "stock_table"]
+
+
+def read_order(
+    source: Source,
+    *,
+    stock: Any = (),
+    stock_file: Source | None = None,
+    kerf: Any = None,
+    trim: Any = None,
+    keep: Any = None,
+    check: Callable[[], object] = lambda: None,
+    **reading: Any,
+) -> Order:
+    """Read a cut list and its stock. `reading` takes the keywords of READING_FLAGS.
+
+    Raises Question where the input can be meant in several ways, and OrderError where it is bad.
+    """
+    for keyword in reading.keys() - READING_FLAGS.keys():
+        raise InputError(unknown("keyword", keyword, READING_FLAGS))
+    title, rack_title = name_of(source), "" if stock_file is None else name_of(stock_file)
+    with asking("list"):
+        of_list = ShopReading(check, reading)
+    with asking("stock", prefix="stock_"):
+        of_stock = ShopReading(check, reading, "stock_")
+    rack = Rack()
+    with asking("stock", rack_title, "stock_"):
+        if stock_file is not None:
+            if title == rack_title == "standard input":
+                raise InputError("cannot hold both the list and the stock")
+            rack = read_rack(stock_file, of_stock)
+    with asking("stock", "stock", "stock_"):
+        longest = longest_bar([*flagged_stock(stock, of_stock, "."), *rack.bars])
+    with asking("list", title):
+        found = read_list(source, of_list, longest)
+    with asking("stock", "stock", "stock_"):
+        bars = [*flagged_stock(stock, of_stock, "," if of_list.decimal_comma else None), *rack.bars]
+        if not bars:
+            lack = "there is none" if stock_file is None else f"{rack_title} lists none"
+            raise InputError(f"{lack}; give the bars' length, as in --stock 6000, or a table of them with --stock-file")
+    with asking("stock", rack_title, "stock_"):
+        check_prices(bars)
+    measures = Measures(found, bars, {"kerf": kerf, "trim": trim, "keep": keep}, of_list)
+    with asking("match"):
+        pieces, supply = matched(found, measures.stock, rack, reading.get("match"), of_list.notes)
+    return Order(
+        tuple(pieces),
+        tuple(supply),
+        measures.allowances.get("kerf", 0),
+        measures.allowances.get("trim", 0),
+        measures.allowances.get("keep"),
+        measures.unit,
+        title.replace("\\", "/").rpartition("/")[2],
+        found.columns,
+        found.extra_headings,
+        (*of_list.told(), *(f"stock: {note}" for note in of_stock.told())),
+    )

@@ -1,0 +1,69 @@
+"""The pieces of a cut list."""
+
+from __future__ import annotations
+
+from math import prod
+from typing import NamedTuple
+
+from hmsched.cutting.order import Column, Piece
+from hmsched.cutting.reading.cell_contents import Bar, material_key
+from hmsched.cutting.reading.length_table import LengthTable
+from hmsched.cutting.reading.questions import ShopReading
+from hmsched.cutting.reading.sources import Source
+from hmsched.formats.notation import OpenMark
+from hmsched.formats.reading import Fault
+from hmsched.model import InputError
+
+
+class CutList(NamedTuple):
+    pieces: list[Piece]
+    unit: str | None
+    material_cells: dict[str, tuple[str, ...]]
+    """The cells from which each material is joined."""
+    columns: tuple[Column, ...]
+    extra_headings: tuple[str, ...]
+    open_mark: OpenMark | None
+    """Set where a length such as 1.200 was read as a decimal without the user saying so."""
+
+
+def joined_materials(rows: list[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
+    """One name for each material. That its parts stand in other columns does not make it another."""
+    first: dict[str, str] = {}
+    names = {cells: " ".join(filter(None, cells)) for cells in rows}
+    return {cells: first.setdefault(material_key(name), name) for cells, name in names.items()}
+
+
+def read_list(source: Source, reading: ShopReading, bar: Bar | None) -> CutList:
+    table = LengthTable(source, reading, bar)
+    factors = [table.numbers(column) for column in table.of["count"]]
+    for column, counts in zip(table.of["count"], factors, strict=True):
+        if None in counts:
+            fault = Fault("is empty", "write 1, or 0 for none, or leave the row out with --skip")
+            raise table.values.fault_in_row(column, counts.index(None), fault)
+    rows, materials = range(len(table.lines)), joined_materials(table.materials)
+    extras, typed = [table.texts(column) for column in table.of["other"]], table.typed_lengths()
+    pieces = [
+        Piece(
+            table.lengths[row],
+            int(prod(counts[row] for counts in factors)),
+            table.names[row],
+            materials[table.materials[row]],
+            tuple(cells[row] for cells in extras),
+            typed[row],
+        )
+        for row in reading.paced(rows)
+    ]
+    if not any(piece.count for piece in pieces):
+        raise InputError("every count is 0, so there is nothing to cut")
+    if not factors:
+        reading.notes.append("no column holds counts, so each line is one piece")
+    headings = [cell.text or f"column {column + 1}" for column, cell in enumerate(table.header.headings)]
+    roles = sorted((column, role) for role, columns in table.of.items() for column in columns)
+    return CutList(
+        pieces,
+        table.unit,
+        {name: cells for cells, name in materials.items()},
+        tuple(Column(headings[column], role) for column, role in roles),
+        tuple(headings[column] for column in table.of["other"]),
+        None if reading.decimal_comma else table.values.open_mark,
+    )

@@ -1,0 +1,101 @@
+"""The cells and the header of a file, an upload, or rows given in Python."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from numbers import Number as AnyNumber
+from typing import Any, NamedTuple, TypeAlias
+
+from hmsched.cutting.reading.cell_contents import Bar
+from hmsched.cutting.reading.questions import ShopReading
+from hmsched.cutting.reading.typed_list import typed_rows
+from hmsched.formats.decoding import Text
+from hmsched.formats.files import STANDARD_INPUT, Path, read_blocks
+from hmsched.formats.limits import MAX_FILE_BYTES, MAX_JOB_TYPES, within
+from hmsched.formats.notation import Stored
+from hmsched.formats.tables import delimited
+from hmsched.formats.tables.grid import TOP_ROWS, Grid, Row, grid_of
+from hmsched.formats.tables.header import Header, find_header
+from hmsched.formats.tables.headings import heading
+from hmsched.model import InputError
+from hmsched.model.checks import is_list, shown
+
+_BLOCK_BYTES = 2**18
+_TUPLE = ("Length", "Count", "Name", "Material")
+
+
+class Upload(NamedTuple):
+    """A file's content, or pasted text, with what to call it."""
+
+    name: str
+    data: bytes
+
+
+Source: TypeAlias = Path | Upload | Iterable[Any]
+
+
+def name_of(source: Source) -> str:
+    if isinstance(source, Upload):
+        return source.name
+    if isinstance(source, (str, os.PathLike)):
+        return "standard input" if source == STANDARD_INPUT else os.fspath(source)
+    return ""
+
+
+def cells_of(source: Source, reading: ShopReading, bar: Bar | None) -> tuple[Grid, Header]:
+    if isinstance(source, Upload):
+        within(len(source.data), MAX_FILE_BYTES, "bytes")
+        blocks = [source.data[start : start + _BLOCK_BYTES] for start in range(0, len(source.data), _BLOCK_BYTES)]
+    elif isinstance(source, (str, os.PathLike)):
+        blocks = read_blocks(source, reading.check)
+    else:
+        return _headed(*_python_rows(source), "row", reading)
+    if blocks and blocks[0].startswith(b"PK\x03\x04"):
+        from hmsched.formats.tables.workbook import chosen_sheet
+
+        grid = chosen_sheet(blocks, reading)
+    else:
+        text = Text(blocks, reading)
+        if text.start.lower().startswith(("{", "[{", "<?xml", "<!doctype", "<html")):
+            raise InputError("is no table; save the list as CSV or .xlsx, or give a JSON problem to `hmsched solve`")
+        within(text.lines, MAX_JOB_TYPES, "lines")
+        if typed := typed_rows(text, reading, bar):
+            return _headed(*typed, "line", reading)
+        grid = delimited.grid(text, reading)
+    within(grid.length, MAX_JOB_TYPES, f"{grid.word}s")
+    return grid, find_header(grid, reading)
+
+
+def _headed(headings: list[str], rows: list[Row], word: str, reading: ShopReading) -> tuple[Grid, Header]:
+    grid = grid_of(rows, word, reading)
+    if not grid.top:
+        raise InputError("the list is empty")
+    return grid, Header(list(map(heading, headings)), None, grid.top[:TOP_ROWS])
+
+
+def _python_rows(source: Any) -> tuple[list[str], list[Row]]:
+    if hasattr(source, "columns") and hasattr(source, "to_dict"):  # A data frame iterates over its headings.
+        source = source.to_dict("records")
+    if not is_list(source):
+        raise InputError(f"{shown(source)} is neither a path nor a list of rows")
+    records = []
+    for line, row in enumerate(source, 1):
+        if not isinstance(row, Mapping):
+            cells = list(row) if is_list(row) else [row]
+            if not 0 < len(cells) <= len(_TUPLE):
+                raise InputError(f"row {line}: {shown(cells)} is not (length, count, name, material)")
+            row = {"Count": 1} | dict(zip(_TUPLE, cells, strict=False))
+            row = {key: row[key] for key in _TUPLE if key in row}
+        records.append(row)
+    keys = list(dict.fromkeys(key for record in records for key in record))
+    rows = [Row(line, [as_cell(record.get(key)) for key in keys]) for line, record in enumerate(records, 1)]
+    return list(map(str, keys)), rows
+
+
+def as_cell(value: Any) -> str:
+    if value is None or (isinstance(value, float) and value != value):
+        return ""
+    written = str(value)
+    exact = isinstance(value, AnyNumber) and not written.isdecimal() and written[-1].isdecimal()
+    return Stored(written) if exact else written

@@ -1,0 +1,153 @@
+"""The stock: from --stock, from a stock file, and written as one."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from hmsched.cutting.order import Order, Stock
+from hmsched.cutting.reading.cut_list import joined_materials
+from hmsched.cutting.reading.length_table import SIGNS, LengthTable
+from hmsched.cutting.reading.measures import Supply, flag_quantity
+from hmsched.cutting.reading.questions import ShopReading, as_list
+from hmsched.cutting.reading.sources import Source
+from hmsched.formats.reading import Fault
+from hmsched.formats.tables.body import TOTAL
+from hmsched.formats.tables.header import NoRows
+from hmsched.formats.units import MILLIMETRES, converted, unit_named
+from hmsched.model import InputError, Number, format_number, normalised
+from hmsched.model.checks import is_list, shown
+
+_ANY = "*"
+"""The material of stock that takes any. An empty cell could also mean the one above."""
+_PER = re.compile(
+    r"(?:/|\b(?:per|pro|par|por|je|al|za)\b) ?(?:lfd\.? ?|lf(?=m)|linear )?([a-z]+)|(met(?:er|re))pr", re.IGNORECASE
+)
+
+
+class Rack(NamedTuple):
+    bars: Sequence[Supply] = ()
+    material_cells: Mapping[str, tuple[str, ...]] = {}
+    """The cells from which each material is joined."""
+    names_materials: bool = False
+
+
+def flagged_stock(stock: Any, reading: ShopReading, mark: str | None) -> list[Supply]:
+    """`mark` decides a length such as 6.000, unless the user has."""
+    mark = reading.option("decimal") or mark
+    bars = []
+    for entry in [stock] if isinstance(stock, Stock) else as_list(stock):
+        if isinstance(entry, Stock):
+            parts: list[Any] = [entry.length, entry.price, entry.count]
+        else:
+            parts = list(entry.split(":") if isinstance(entry, str) else entry if is_list(entry) else [entry])
+        length, price, count, *rest = (*(None if part == "" else part for part in parts), None, None, None)
+        if length is None or len(rest) > 3:
+            raise InputError(f"{shown(entry)} is not LENGTH, LENGTH:COST, LENGTH:COST:SUPPLY or LENGTH::SUPPLY")
+        length, unit = flag_quantity(length, mark)
+        if not length:
+            raise InputError("the length is 0")
+        price, count = (None if part is None else _plain(part, mark) for part in (price, count))
+        if count is not None and count.denominator != 1:
+            raise InputError(f"the supply in {shown(entry)} is not a whole number")
+        bar = entry if isinstance(entry, Stock) else Stock(length)
+        bars.append(Supply(bar._replace(length=length, count=count, price=price), unit or reading.stated_unit))
+    return bars
+
+
+def _plain(value: object, mark: str | None) -> Any:
+    number, unit = flag_quantity(value, mark)
+    if unit:
+        raise InputError(f"{shown(value)} is not a plain number")
+    return number
+
+
+def read_rack(source: Source, reading: ShopReading) -> Rack:
+    try:
+        table = LengthTable(source, reading, None)
+    except NoRows:
+        return Rack()
+    nothing = [None] * len(table.lines)
+    if table.of["count"][1:]:
+        raise InputError("columns: count takes one column in a stock file")
+    counts = table.numbers(table.of["count"][0]) if table.of["count"] else nothing
+    prices = _prices(table) if table.of["price"] else nothing
+    if not table.of["count"]:
+        reading.notes.append("no column holds quantities, so there are as many of each bar as are needed")
+    cells = [() if row == (_ANY,) else tuple(map(_unguarded, row)) for row in table.materials]
+    materials = joined_materials(cells)
+    column = table.of["price"][0] + 1 if table.of["price"] else None
+    bars = [
+        Supply(Stock(length, count, price, materials[material], _unguarded(name)), table.unit, line, column)
+        for length, count, price, material, name, line in zip(
+            table.lengths, counts, prices, cells, table.names, table.lines, strict=True
+        )
+    ]
+    return Rack(bars, {name: row for row, name in materials.items()}, bool(table.of["material"]))
+
+
+def _prices(table: LengthTable) -> list[Any]:
+    """Those of whole bars, also where the heading says `per m`."""
+    column = table.of["price"][0]
+    prices, heading = table.numbers(column), table.header.headings[column].text
+    per = _PER.search(heading)
+    unit = unit_named(per[1] or per[2]) if per else None
+    if unit in ("kg", "t", "lb"):
+        cause = f"{table.header.label(column)} is a price by weight, which does not say what a bar costs"
+        raise Fault(cause, column=column + 1, answers=[("to plan without it", {"ignore": [str(column + 1)]})])
+    if unit not in MILLIMETRES:
+        return prices
+    if table.unit is None:
+        answers = [(f"if they are in {own}", {"unit": own}) for own in ("mm", "cm", "m", "in", "ft")]
+        raise Fault(f"the prices are per {unit}, but the lengths have no unit", column=column + 1, answers=answers)
+    lengths = (converted(length, table.unit, unit) for length in table.lengths)
+    return [price and normalised(Fraction(price * length)) for price, length in zip(prices, lengths, strict=True)]
+
+
+def check_prices(bars: Sequence[Supply]) -> None:
+    """A missing price must not pass for a free bar."""
+    if any(bar.stock.price for bar in bars):
+        for stock, _, line, column in bars:
+            if stock.price is None:
+                length = format_number(stock.length)
+                place = f"line {line}: the bar of {length}" if line else f"--stock {length}"
+                advice = "give it one, or 0 for an offcut" if line else f"give it one, as in --stock {length}:25"
+                raise Fault(f"{place} has no price, though other stock has", advice, line=line, column=column)
+
+
+def stock_table(stock: Sequence[Stock], order: Order) -> bytes:
+    """A CSV file that reads back as this stock."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([f"Length ({order.unit})" if order.unit else "Length", "Quantity", "Price", "Material", "Label"])
+    for bar in stock:
+        numbers = map(_written, (bar.length, bar.count, bar.price))
+        writer.writerow([*numbers, _guarded(bar.material) or _ANY, _guarded(bar.name)])
+    return text.getvalue().encode("utf-8-sig")  # The mark tells spreadsheets the encoding.
+
+
+def _written(number: Number | None) -> str:
+    if number is None:
+        return ""
+    written = format_number(number)
+    if "/" in written:  # A spreadsheet takes 1/3 for a date, but 0 1/3 for a number.
+        whole, rest = divmod(number.numerator, number.denominator)
+        return f"{whole} {rest}/{number.denominator}"
+    return written + "0" if re.search(r"\.\d{3}$", written) else written  # 1.875 could be thousands.
+
+
+def _needs_guard(text: str) -> bool:
+    """Whether a spreadsheet would run the text, or the reader would take it for something else."""
+    return bool(text) and (text[0] in "=+-@'\"*\u2013\u2014〃" or bool(TOTAL.match(text)) or text.lower() in SIGNS)
+
+
+def _guarded(text: str) -> str:
+    return f"'{text}" if _needs_guard(text) else text
+
+
+def _unguarded(text: str) -> str:
+    return text[1:] if text.startswith("'") and _needs_guard(text[1:]) else text

@@ -1,0 +1,144 @@
+"""What the headings of cut lists and stock files mean. A heading that is not here is judged by its cells."""
+
+from __future__ import annotations
+
+import re
+
+from hmsched.formats.tables.headings import COUNT_WORDS, LENGTH_WORDS, Heading, words_in
+from hmsched.formats.units import MILLIMETRES
+
+_KINDS = {
+    "price": "price cost preis kosten prix cout precio coste costo prezzo prijs preco custo cena koszt pris hinta "
+    "цена eur usd gbp chf",
+    "remark": "weight mass kg lbs gewicht masse poids peso waga masa hmotnost vaha vikt vekt vaegt paino massa вес "
+    "angle mitre miter bevel winkel gehrung angulo angolo hoek verstek kat uhel vinkel kulma inglete onglet угол deg "
+    "area volume flache date datum fecha data dato due deadline termin delivery pvm profit note notes comment remark "
+    "bemerkung kommentar hinweis notiz anmerkung remarque commentaire observation nota notas observacion "
+    "observaciones observacao observacoes obs comentario opmerking uwagi poznamka anmarkning merknad bemaerkning huom "
+    "huomautus lisatiedot примечание tolerance toleranz edge instance tags badges layers shape",
+    "length": f"{LENGTH_WORDS} l lg lgth lng long dl zuschnitt",
+    "count": f"{COUNT_WORDS} q qt qta qtd ctd",
+    "width": "width breite largeur ancho anchura larghezza breedte largura szerokosc sirka bredd bredde leveys laize "
+    "ширина",
+    "section": "diameter dia diam ø durchmesser diametre diametro srednica prumer halkaisija диаметр od thickness thk "
+    "thick dicke starke epaisseur espesor grosor spessore dikte espessura grubosc tloustka tjocklek tykkelse paksuus "
+    "gauge wall gsm grammage core depth",
+    "height": "height hohe hauteur altura alto altezza hoogte wysokosc vyska hojd korkeus",
+    "material": "material materials mat matl werkstoff holzart materiau matiere materiale materiaal materiaali "
+    "materijal материал species wood timber lumber essence madera legno houtsoort madeira drewno drevo traslag "
+    "puulaji alloy legierung profile profil profilo profilato profiel perfil profiili профиль section querschnitt "
+    "seccion sezione doorsnede seccao secao przekroj prurez tvarsnitt poikkileikkaus extrusion steel stahl",
+    "finish": "grade quality gute qualitat sorte nuance qualite calidad qualita kwaliteit qualidade gatunek jakost "
+    "kvalitet laatu colour color farbe ral couleur coloris teinte colore kleur cor kolor barva farg farge farve vari "
+    "цвет finish coating treatment oberflache beschichtung finition acabado finitura afwerking acabamento wykonczenie "
+    "povrch ytbehandling overflate overflade pinta temper",
+    "size": "size dimension dim abmessung mass groesse grosse taille medida misura maat afmeting wymiar rozmer matt "
+    "mitta koko storlek x",
+    "sets": "sets mbrs members assemblies multiplier factor faktor satze",
+    "name": "name description desc designation label bezeichnung benennung beschreibung nom libelle nombre "
+    "descripcion denominacion nome descrizione denominazione naam omschrijving benaming descricao designacao nazwa "
+    "opis nazev popis namn benamning beskrivning navn beskrivelse betegnelse nimi nimike kuvaus наименование text",
+    "place": "order job project customer client room location floor level assembly window door drawing phase lot "
+    "batch po auftrag kommission projekt kunde raum baugruppe zeichnung commande chantier projet pedido obra cliente "
+    "proyecto ordine commessa klant opdracht encomenda zamowienie zlecenie klient zakazka objednavka ordre kund "
+    "tilaus asiakas supplier lieferant rack shelf bin lagerort status priority rev revision cabinet fenster",
+    "part": "part piece item mark member component element detail teil bauteil repere pieza marca pezzo onderdeel "
+    "merk peca czesc dil soucast del detalj osa деталь ref reference tag",
+    "number": "id no nr num number n # pos position posicion posizione posicao positie poz pozycja pozice lp lfd "
+    "numero nummer cislo nro index row line",
+}
+"""Of two words in a heading, that of the kind listed first counts: `Profile length` is a length."""
+_RANKS = {word: rank for rank, words in reversed(list(enumerate(_KINDS.values()))) for word in words.split()}
+_NAMES = list(_KINDS)
+_STEMS = [
+    word for word in _RANKS if len(word) >= 5 and word not in ("angle", "order", "piece", "level", "masse", "steel")
+]
+"""These are also found within compounds, such as Zuschnittlänge."""
+_ALONE = {"l", "q", "x", "long", "dl", "mass", "wall", "core", "zuschnitt"}
+"""These mean nothing beside another known word: `Angle L`, `Wall no`."""
+_TOTAL = re.compile(
+    r"\b(?:tot\b|tota|sum\b|summ|gesamt|ges\b|razem|laczn|calkow|celk|yht|kokonais|samlet|cumul)|gesamt"
+)
+_CUT = re.compile(r"\b(?:cut|raw\b|rough|roh|brut|zuschnitt|sage|schnitt|coupe|debit|corte|taglio|zaag|ciec|rez|kap)")
+_OF_STOCK = re.compile(r"\b(?:stock|lager|waste|offcut|rest|remain|max|min|verschnitt)")
+_THINGS = (
+    "parts pieces items cuts bars rolls reels lengths boards teile stabe rollen stangen barres piezas barras units"
+)
+_NUMBER_OF = ("no", "nr", "num", "number", "n", "#", "nombre", "numero", "nb", "nbre")
+_NUMBER_WORDS = (*_NUMBER_OF, "of", "de", "di", "off", "req", "reqd", "required", "needed", "each", "in", "total")
+_FEET, _INCHES = ("ft", "feet", "foot"), ("in", "inch", "inches")
+_UNITS = ("unit", "units", "uom", "einheit", "unite", "unidad", "unita", "eenheid", "jednostka", "enhet", "yksikko")
+
+_STOCK_WORDS = (
+    "steel stainless galvanised galvanized aluminium aluminum alu brass copper pvc oak pine spruce fir cedar larch "
+    "beech birch maple walnut ash cherry mdf plywood spf stahl edelstahl messing kupfer eiche fichte kiefer buche "
+    "larche acier inox chene sapin acero aluminio roble pino acciaio alluminio rovere abete staal eiken vuren grenen "
+    "stal tube tubing pipe angle channel flat square rectangular rect round rod rebar shs rhs chs rohr quadratrohr "
+    "rechteckrohr rundrohr flachstahl winkel corniere tubo buis koker"
+)
+STOCK_WORDS = frozenset(_STOCK_WORDS.split())
+"""Words in cells that name a material or a kind of section."""
+
+
+def _rank(word: str) -> int | None:
+    rank = _RANKS.get(word, _RANKS.get(word.removesuffix("s")))
+    if rank is None and len(word) > 6:
+        # The end of a compound says what it is, unless that is only `number` or `name`, as in Profilnummer.
+        ends = [_RANKS[stem] for stem in _STEMS if word.endswith((stem, stem + "en"))]
+        if not ends or min(ends) >= _NAMES.index("name"):
+            ends += [
+                _RANKS[stem]
+                for stem in _STEMS
+                if word.startswith(stem) and _NAMES[_RANKS[stem]] not in ("length", "count")
+            ]
+        return min(ends, default=None)
+    return rank
+
+
+def kind_of(cell: Heading) -> str | None:
+    """One of the kinds above, or feet, inches, unit or total."""
+    words = cell.words.split() or words_in(cell.text)
+    if words_in(cell.text)[-1:] in (["off"], ["each"]) and words[-1] in _NUMBER_OF:  # Taken for a unit in `No. off`.
+        return "count"
+    joined = " ".join(words)
+    if joined in _FEET or joined in _INCHES:
+        return "feet" if joined in _FEET else "inches"
+    if joined in _UNITS:
+        return "unit"
+    if joined in MILLIMETRES or cell.text.lower() in ("maß", "maße"):
+        return "size"
+    if re.search("[€$£]", cell.text):
+        return "price"
+    if re.search("[⌀φΦ]", cell.text):
+        return "section"
+    things = [word for word in words if word in _THINGS.split()]
+    if all(word in _NUMBER_WORDS or word in things for word in words) and (things or words[1:]) and not cell.unit:
+        return "count"
+    ranks = {word: rank for word in words if (rank := _rank(word)) is not None and word not in ("pieces", "pcs")}
+    ranks = {word: rank for word, rank in ranks.items() if word not in _ALONE or len(words) == 1} or {
+        word: rank for word, rank in ranks.items() if word in ("l", "zuschnitt", "long")
+    }
+    kind = _NAMES[min(ranks.values())] if ranks else "count" if "pcs" in words or "pieces" in words else None
+    if is_total(cell) and kind not in ("count", "price"):
+        return "total"
+    if kind is None and (cell.unit in ("kg", "g", "t", "lb") or "°" in cell.text):
+        return "remark"
+    if kind is None and joined in ("cut", "corte", "coupe", "taglio"):
+        return "size"
+    if kind is None and joined in ("amount", "required", "req", "reqd", "needed", "available", "stock", "in stock",
+                                   "on hand", "supply", "bestand", "lagerbestand", "vorrat", "voorraad"):  # fmt: skip
+        return "amount"
+    return kind
+
+
+def is_total(cell: Heading) -> bool:
+    return _TOTAL.search(" ".join(words_in(cell.text))) is not None
+
+
+def is_as_cut(cell: Heading) -> bool:
+    """`Cut length` and `Length - raw`, as against the finished one."""
+    return _CUT.search(" ".join(words_in(cell.text))) is not None
+
+
+def is_of_stock(cell: Heading) -> bool:
+    return _OF_STOCK.search(cell.words) is not None
