@@ -13,7 +13,7 @@ NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/
 .PHONY: example test stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
 example: $(INSTALLED)
-	$(BIN)/hmsched solve examples/cut_list.csv --capacity 6000 --kerf 4
+	$(BIN)/hmsched cut examples/gate_order.csv --stock-file examples/rack.csv --kerf 4 --keep 500
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -q

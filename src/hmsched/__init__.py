@@ -1,13 +1,15 @@
 """An exact solver for high-multiplicity scheduling and packing.
 
 Build a Problem or `read` one, then `solve` it; or go straight from sizes with `pack` and `balance`.
+`cut` plans a shop's cut list.
 """
 
 from hmsched.api import balance, pack, solve
 from hmsched.batch import solve_many
+from hmsched.cutting import cut
 from hmsched.formats import read
 from hmsched.model import InputError, Job, Machine, NFoldProblem, PQProblem, Problem, Progress, Result
-from hmsched.report import write
+from hmsched.saving import write
 from hmsched.verifier import VerificationError, verify
 
 __version__ = "0.1.0"
@@ -23,6 +25,7 @@ __all__ = [
     "Result",
     "VerificationError",
     "balance",
+    "cut",
     "pack",
     "read",
     "solve",

@@ -17,7 +17,7 @@ from hmsched.model.jobs import Numeric
 from hmsched.model.memory_limit import memory_bytes
 from hmsched.model.numbers import natural, non_negative
 from hmsched.model.time_limit import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
-from hmsched.model.time_limit import seconds
+from hmsched.model.time_limit import is_unlimited, seconds
 from hmsched.preferences import check_preferences, preference_names, preferred, saving_a_share
 from hmsched.verifier import check_solution
 
@@ -79,7 +79,7 @@ def start_clock(
         raise InputError(f"progress: {shown(progress)} is not a function")
     context = Context(seconds(time_limit), workers, memory_bytes(memory_limit))
     context.listener = progress
-    if work_limit is not None:
+    if not is_unlimited(work_limit):
         # Threads would race, and the schedule would depend on who wins.
         context.slices_left, context.threads = non_negative(work_limit, "work_limit") * SLICES_A_UNIT // 1, 1
     names = [without] if isinstance(without, str) else entries(without or (), "without")

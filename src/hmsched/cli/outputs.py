@@ -1,52 +1,42 @@
-"""Where the result of `hmsched solve` goes: standard output, and the files of --output and --assignment."""
+"""Where a result goes: to standard output, and to the files that flags name."""
 
 from __future__ import annotations
 
 import os
 import sys
-from argparse import ArgumentParser, Namespace
-from functools import partial
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from hmsched import report
 from hmsched.cli.console import is_terminal, show, tell
-from hmsched.model import AnyProblem, InputError, Result
+from hmsched.model import InputError, Result
 
 
-def add_output_flags(parser: ArgumentParser) -> None:
-    flags = parser.add_argument_group("output")
-    flags.add_argument("--json", action="store_true", help="print JSON, and nothing else")
-    flags.add_argument(
-        "--output",
-        metavar="PATH",
-        action="append",
-        default=[],
-        help="also write a .html report, a .svg picture, a .csv or .xlsx table, or the .json result; may be repeated",
-    )
-    flags.add_argument(
-        "--assignment", metavar="FILE", help="also write the machine or bin of every single item: .csv, .tsv or .json"
-    )
+class File(NamedTuple):
+    path: str
+    write: Callable[[Result], None]
 
 
 class Outputs:
     """Whatever can be refused is refused before the solve, so that no work is lost to it."""
 
-    def __init__(self, arguments: Namespace) -> None:
-        self._json: bool = arguments.json
-        self._paths: list[str] = arguments.output
-        self._assignment: str | None = arguments.assignment
+    def __init__(
+        self, json: bool, files: Sequence[File], sources: Sequence[str], text: Callable[[Result, bool], str]
+    ) -> None:
+        """`sources` are the inputs. `text` gives the report, and a short one for a terminal."""
+        self._json, self._files, self._text = json, files, text
         self._printing = True
         """False where a file is standard output, and takes the report's place."""
-        for path in self._paths:
-            report.check_extension(path)
-        if files := self._paths + ([] if self._assignment is None else [self._assignment]):
-            self._check_files(files, arguments.problem)
+        if files:
+            self._check_files(sources)
 
-    def _check_files(self, paths: list[str], source: str) -> None:
+    def _check_files(self, sources: Sequence[str]) -> None:
         from hmsched.formats.writing import check_writable, is_standard_output
 
         taken: dict[object, str] = {}
-        for path in paths:
-            check_writable(path, source)
+        for path, _ in self._files:
+            for source in sources:
+                check_writable(path, source)
             # Inode and device tell hard links, and names that differ only in a case that the file system ignores.
             file = os.stat(path)[1:3] if os.path.exists(path) else os.path.normcase(os.path.realpath(path))
             if file in taken:
@@ -57,22 +47,13 @@ class Outputs:
                     raise InputError(f"{path}: is standard output, which --json needs for itself")
                 self._printing = False
 
-    def check(self, problem: AnyProblem) -> None:
-        if self._assignment is not None:
-            from hmsched.formats.assignment import check_assignment
-
-            check_assignment(self._assignment, problem)
-
     def deliver(self, result: Result) -> bool:
         """Whether all went well. One output's failure, or a Ctrl-C, costs no other that can still be had."""
         failures: list[InputError] = []
-        steps = [partial(report.write, result, path) for path in self._paths]
-        if self._assignment is not None:
-            steps.append(partial(_write_assignment, result, self._assignment))
         try:
-            for step in steps:
+            for file in self._files:
                 try:
-                    step()
+                    file.write(result)
                 except InputError as error:
                     failures.append(error)
         finally:
@@ -88,15 +69,6 @@ class Outputs:
         if self._json:
             show(report.result_json(result))
         elif self._printing:
-            show(report.text_report(result.problem, result, short=is_terminal(sys.stdout)))
+            show(self._text(result, is_terminal(sys.stdout)))
         else:
-            tell(report.text_report(result.problem, result, short=True).partition("\n")[0])
-
-
-def _write_assignment(result: Result, path: str) -> None:
-    from hmsched.formats.assignment import write_assignment
-
-    if result.value is None:
-        tell(f"{path}: not written, since there is no solution")
-    else:
-        write_assignment(path, result)
+            tell(self._text(result, True).partition("\n")[0])

@@ -2,21 +2,18 @@
 
 from __future__ import annotations
 
-import signal
-import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 
-from hmsched.api.solving import solve_within, start_clock
-from hmsched.cli.console import BAD_INPUT, EXIT_CODES, INTERRUPTED, is_terminal, tell
-from hmsched.cli.outputs import Outputs, add_output_flags
+from hmsched import report
+from hmsched.api.solving import solve_within
+from hmsched.cli.console import EXIT_CODES, tell
+from hmsched.cli.outputs import File, Outputs
 from hmsched.cli.problem_flags import FILE_HELP, add_problem_flags, read_options
-from hmsched.cli.progress_line import ProgressLine
-from hmsched.cli.search_flags import add_search_flags, limit_options, method_options
-from hmsched.engine.runtime.context import Context, Stopped
+from hmsched.cli.running import Run
+from hmsched.cli.search_flags import add_search_flags, method_options
 from hmsched.formats import read_within
-from hmsched.model import Problem, Result
+from hmsched.model import AnyProblem, Problem, Result
 
 SUMMARY = "find a schedule or a packing, and prove how good it is"
 EPILOG = """\
@@ -29,60 +26,55 @@ examples:
 exit codes: 0 a solution, 1 infeasible, 2 bad input or a failed output, 3 no solution found in time,
 130 interrupted"""
 
-_BY_USER = "interrupted"
-
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("problem", metavar="FILE", help=FILE_HELP)
     add_problem_flags(parser)
-    add_output_flags(parser)
+    flags = parser.add_argument_group("output")
+    flags.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+    flags.add_argument(
+        "--output",
+        metavar="PATH",
+        action="append",
+        default=[],
+        help="also write a .html report, a .svg picture, a .csv or .xlsx table, or the .json result; may be repeated",
+    )
+    flags.add_argument(
+        "--assignment", metavar="FILE", help="also write the machine or bin of every single item: .csv, .tsv or .json"
+    )
     add_search_flags(parser)
 
 
 def run(arguments: Namespace) -> int:
-    line = ProgressLine()
-    live = is_terminal(sys.stderr) and not arguments.log
-    context = start_clock(**limit_options(arguments), progress=line if live else None)
-    outputs = Outputs(arguments)
-    try:
-        result = _result(arguments, context, outputs, line)
-    finally:
-        line.clear()
-    delivered = outputs.deliver(result)
-    if context.stop_reason == _BY_USER:
-        return INTERRUPTED
-    return EXIT_CODES[result.status] if delivered else BAD_INPUT
+    command = Run(arguments)
+    for path in arguments.output:
+        report.check_extension(path)
+    files = [File(path, partial(report.write, path=path)) for path in arguments.output]
+    if arguments.assignment is not None:
+        files.append(File(arguments.assignment, partial(_write_assignment, arguments.assignment)))
+    outputs = Outputs(arguments.json, files, [arguments.problem], _text)
 
-
-def _result(arguments: Namespace, context: Context, outputs: Outputs, line: ProgressLine) -> Result:
-    try:
-        # Here Ctrl-C has to raise: a read that waits on a pipe would never see a flag.
-        problem = read_within(context.check_overdue, arguments.problem, **read_options(arguments))
-    except (Stopped, KeyboardInterrupt) as cause:
-        if isinstance(cause, KeyboardInterrupt):
-            context.stop(_BY_USER)
-        message = f"{context.stop_reason} while reading"
-        return Result("unknown", method=arguments.method, seconds=context.elapsed(), message=message)
-    with _stopping_on_interrupt(context):
-        line.clear()
-        line.activity = "solving"
+    def solve(problem: AnyProblem) -> Result:
         for note in problem.notes if isinstance(problem, Problem) else ():
             tell(note)
-        outputs.check(problem)
-        return solve_within(context, problem, **method_options(arguments))
+        if arguments.assignment is not None:
+            from hmsched.formats.assignment import check_assignment
+
+            check_assignment(arguments.assignment, problem)
+        return solve_within(command.context, problem, **method_options(arguments))
+
+    result = command.result(lambda check: read_within(check, arguments.problem, **read_options(arguments)), solve)
+    return command.exit_code(outputs.deliver(result), EXIT_CODES[result.status])
 
 
-@contextmanager
-def _stopping_on_interrupt(context: Context) -> Iterator[None]:
-    """Make Ctrl-C end the solve as its time limit would, so that the best solution is kept. A second one aborts."""
+def _text(result: Result, short: bool) -> str:
+    return report.text_report(result.problem, result, short=short)
 
-    def stop(_number: int, _frame: object) -> None:
-        if context.stop_reason == _BY_USER:
-            raise KeyboardInterrupt
-        context.stop(_BY_USER)
 
-    previous = signal.signal(signal.SIGINT, stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
+def _write_assignment(path: str, result: Result) -> None:
+    from hmsched.formats.assignment import write_assignment
+
+    if result.value is None:
+        tell(f"{path}: not written, since there is no solution")
+    else:
+        write_assignment(path, result)

@@ -21,15 +21,9 @@ _FORMS = {
 
 
 def write(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result to a file, whole or not at all, in the form that the extension names.
-
-    `.json` is for programs and `hmsched verify`, `.csv` and `.xlsx` list the plan, `.svg` draws it, and `.html` is a
-    report to print. Raises InputError, naming the file and the cause; an old file then stays as it was.
-    """
+    """`hmsched.write` for a result of `solve`."""
     from hmsched.formats.writing import whole_file
 
-    if not isinstance(result, Result) or not isinstance(path, (str, os.PathLike)):
-        raise InputError("write: takes a result, then the name of a file")
     extension = check_extension(path)
     module, function = _FORMS[extension]
     with whole_file(path) as file:

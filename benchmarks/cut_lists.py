@@ -1,0 +1,61 @@
+"""Time `hmsched cut` on generated lists of 300 and 3,000 lines, beside first fit decreasing in plain Python.
+
+Both are whole processes that read the list and print a plan. Run nothing else meanwhile.
+"""
+
+import csv
+import json
+import random
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+STOCK, KERF = 6000, 4
+
+
+def write_list(path: Path, lines: int, materials: int, seed: int = 1) -> None:
+    draw = random.Random(seed)
+    with path.open("w", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["Part", "Material", "Length (mm)", "Qty"])
+        for line in range(lines):
+            table.writerow([f"P{line}", f"profile {line % materials}", draw.randint(250, 2900), draw.randint(1, 8)])
+
+
+def first_fit(path: str) -> None:
+    pieces = defaultdict(list)
+    with open(path, newline="") as file:
+        for row in csv.DictReader(file):
+            pieces[row["Material"]] += [int(row["Length (mm)"]) + KERF] * int(row["Qty"])
+    layouts = []
+    for material, lengths in pieces.items():
+        bars: list[list[int]] = []
+        for length in sorted(lengths, reverse=True):
+            if (bar := next((bar for bar in bars if sum(bar) + length <= STOCK + KERF), None)) is None:
+                bars.append(bar := [])
+            bar.append(length)
+        layouts += [(material, *bar) for bar in bars]
+    print(json.dumps({"status": "feasible", "value": len(layouts), "layouts": len(set(layouts))}))
+
+
+def main() -> None:
+    from runs import metered
+
+    print("| Lines | Materials | Planner | Time | Bars | Layouts | Status |\n|--:|--:|---|--:|--:|--:|---|")
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "list.csv")
+        cut = ["-m", "hmsched", "cut", str(path), "--stock", str(STOCK), "--kerf", str(KERF), "--json"]
+        for lines, materials in (300, 10), (3000, 100), (3000, 10):
+            write_list(path, lines, materials)
+            for name, arguments in {"hmsched": cut, "first fit": [__file__, str(path)]}.items():
+                output, seconds, _ = metered([sys.executable, *arguments], 100)
+                result = json.loads(output)
+                reached = result.get("details", {}).get("preferences", {}).values()
+                layouts = result.get("layouts") or sum(material["patterns"]["value"] for material in reached)
+                cells = [f"{lines:,}", materials, name, f"{seconds:.2f} s", result["value"], layouts, result["status"]]
+                print(f"| {' | '.join(map(str, cells))} |", flush=True)
+
+
+if __name__ == "__main__":
+    first_fit(sys.argv[1]) if sys.argv[1:] else main()

@@ -1,0 +1,106 @@
+"""`hmsched cut`."""
+
+from __future__ import annotations
+
+from argparse import ArgumentParser, Namespace
+from functools import partial
+from typing import TYPE_CHECKING, cast
+
+from hmsched.cli.console import EXIT_CODES, tell
+from hmsched.cli.outputs import File, Outputs
+from hmsched.cli.running import Run
+from hmsched.cli.search_flags import add_search_flags, method_options
+from hmsched.model import Result
+
+if TYPE_CHECKING:
+    from hmsched.cutting.order import Order
+    from hmsched.cutting.plan import CutPlan
+
+SUMMARY = "plan a cut list, ready for the saw"
+EPILOG = """\
+examples:
+  hmsched cut list.xlsx --stock 6m --kerf 4mm --output plan.pdf --labels labels.pdf
+  hmsched cut list.csv --stock-file rack.csv --kerf 4 --keep 500 --offcuts rack-after.csv
+
+--prefer is remnant,patterns unless given; none leaves it out.
+
+exit codes: 0 a plan for all pieces, 1 a plan with pieces missing, 2 bad input, a question or a failed output,
+3 no plan found in time, 130 interrupted"""
+
+_SHOP = {
+    "stock_file": ("FILE", "a table of the stock: length, and any of material, quantity and price"),
+    "kerf": ("K", "lost between two pieces, such as 4mm"),
+    "trim": ("T", "lost at each end of a bar"),
+    "keep": ("LENGTH", "leftovers from this length up are offcuts, not waste"),
+}
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    from hmsched.cutting.reading import READING_FLAGS
+
+    parser.add_argument("list", metavar="LIST", help="a table (CSV, TSV, xlsx), lines such as 4 x 1200, or - for stdin")
+    shop = parser.add_argument_group("stock and saw")
+    shop.add_argument(
+        "--stock",
+        metavar="LENGTH[:COST[:SUPPLY]]",
+        action="append",
+        default=[],
+        help="bars for any material, such as 6m or 6000:25:40; may be repeated",
+    )
+    for key, (metavar, meaning) in _SHOP.items():
+        shop.add_argument(f"--{key.replace('_', '-')}", metavar=metavar, help=meaning)
+    output = parser.add_argument_group("output")
+    output.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+    for flag, meaning in {
+        "--output": "also write the plan: .pdf, .html, .xlsx, .csv, .svg, .txt or .json",
+        "--labels": "a label for each piece, in cutting order: .pdf, .html, .xlsx or .csv",
+        "--offcuts": "the stock that is left after the job, as a .csv for --stock-file",
+    }.items():
+        output.add_argument(flag, metavar="PATH", action="append", default=[], help=meaning)
+    reading = parser.add_argument_group("reading flags, for what the list leaves open")
+    for key, (flag, metavar, meaning, repeated) in READING_FLAGS.items():
+        reading.add_argument(flag, dest=key, metavar=metavar, help=meaning, action="append" if repeated else "store")
+    add_search_flags(parser)
+
+
+def run(arguments: Namespace) -> int:
+    from hmsched.cutting.planner import plan_order
+    from hmsched.cutting.reading import READING_FLAGS, read_order
+
+    command = Run(arguments)
+    sources = [source for source in (arguments.list, arguments.stock_file) if source is not None]
+    outputs = Outputs(arguments.json, _files(arguments), sources, _text)
+    keywords = {key: getattr(arguments, key) for key in ("stock", *_SHOP, *READING_FLAGS)}
+
+    def plan(order: Order) -> Result:
+        if arguments.json:  # Otherwise the plan itself begins with them.
+            for note in order.notes:
+                tell(note)
+        return plan_order(order, command.context, **method_options(arguments))
+
+    result = command.result(lambda check: read_order(arguments.list, check=check, **keywords), plan)
+    return command.exit_code(outputs.deliver(result), EXIT_CODES["infeasible" if result.late else result.status])
+
+
+def _files(arguments: Namespace) -> list[File]:
+    from hmsched.cutting.files import extension_of, write_part
+
+    def write(path: str, part: str, result: Result) -> None:
+        if result.value is None:
+            tell(f"{path}: not written, since there is no plan")
+        else:
+            write_part(cast("CutPlan", result), path, part)
+
+    files = []
+    for part, paths in {"plan": arguments.output, "labels": arguments.labels, "offcuts": arguments.offcuts}.items():
+        for path in paths:
+            extension_of(path, part)
+            files.append(File(path, partial(write, path, part)))
+    return files
+
+
+def _text(result: Result, short: bool) -> str:
+    from hmsched.cutting.papers import terminal_text
+    from hmsched.cutting.plan import CutPlan
+
+    return terminal_text(result, short) if isinstance(result, CutPlan) else f"no plan: {result.message}\n"

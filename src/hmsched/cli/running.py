@@ -1,0 +1,66 @@
+"""What the commands that search have in common: the clock, the live line, and Ctrl-C."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TypeVar
+
+from hmsched.api.solving import start_clock
+from hmsched.cli.console import BAD_INPUT, INTERRUPTED, is_terminal
+from hmsched.cli.progress_line import ProgressLine
+from hmsched.cli.search_flags import limit_options
+from hmsched.engine.runtime.context import Stopped
+from hmsched.model import Result
+
+T = TypeVar("T")
+_BY_USER = "interrupted"
+
+
+class Run:
+    """The time limit runs from when this is made."""
+
+    def __init__(self, arguments: Namespace) -> None:
+        self._line, self._method = ProgressLine(), arguments.method
+        live = is_terminal(sys.stderr) and not arguments.log
+        self.context = start_clock(**limit_options(arguments), progress=self._line if live else None)
+
+    def result(self, read: Callable[[Callable[[], object]], T], solve: Callable[[T], Result]) -> Result:
+        """`read` gets a function to call now and then, which raises once the time is up."""
+        context = self.context
+        try:
+            try:
+                # Here Ctrl-C has to raise: a read that waits on a pipe would never see a flag.
+                task = read(context.check_overdue)
+            except (Stopped, KeyboardInterrupt) as cause:
+                if isinstance(cause, KeyboardInterrupt):
+                    context.stop(_BY_USER)
+                message = f"{context.stop_reason} while reading"
+                return Result("unknown", method=self._method, seconds=context.elapsed(), message=message)
+            with self._stopping_on_interrupt():
+                self._line.clear()
+                self._line.activity = "solving"
+                return solve(task)
+        finally:
+            self._line.clear()
+
+    def exit_code(self, delivered: bool, usual: int) -> int:
+        return INTERRUPTED if self.context.stop_reason == _BY_USER else usual if delivered else BAD_INPUT
+
+    @contextmanager
+    def _stopping_on_interrupt(self) -> Iterator[None]:
+        """Make Ctrl-C end the solve as its time limit would, so that the best solution is kept. A second one aborts."""
+
+        def stop(_number: int, _frame: object) -> None:
+            if self.context.stop_reason == _BY_USER:
+                raise KeyboardInterrupt
+            self.context.stop(_BY_USER)
+
+        previous = signal.signal(signal.SIGINT, stop)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,129 @@
+"""From an order to its plan: the most length cut, then the least cost, the least stock, and the preferences."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from hmsched.api.solving import solve_within
+from hmsched.cutting.order import Order, Piece, Stock
+from hmsched.cutting.plan import CutPlan, cut_plan
+from hmsched.cutting.tidying import tidied
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import Context
+from hmsched.model import Group, Job, JobCount, Machine, Number, Problem, Result
+from hmsched.model.numbers import common_multiple
+from hmsched.preferences import preference_names, saving_a_share
+from hmsched.verifier import check_solution
+
+DEFAULT_PREFERENCES = ("remnant", "patterns")
+
+
+def plan_order(order: Order, context: Context, *, prefer: object = None, **method: Any) -> CutPlan:
+    """`method` is the gap, the method and the epsilon of `solve`."""
+    names = DEFAULT_PREFERENCES if prefer is None else () if prefer == "none" else preference_names(prefer)
+    measure, costs = _costs(order.stock)
+    machines = [
+        Machine(stock.count, cost=cost, capacity=stock.length, material=stock.material or None, name=stock.name or None)
+        for stock, cost in zip(order.stock, costs, strict=True)
+    ]
+    problem = _problem(order, order.pieces, machines)
+    suitable = _Suitable(order)
+    cuttable = [piece if suitable.any(piece) else piece._replace(count=0) for piece in order.pieces]
+    with saving_a_share(context):
+        result = solve_within(context, _problem(order, cuttable, machines), **method)
+        if result.status == "infeasible":
+            result = _most_length(order, cuttable, machines, suitable, context, method)
+    reached: dict[str, Any] = {}
+    if result.value is not None:
+        tuning = parameters()
+        work = max(len(order.pieces) / tuning.tidied_lines_a_unit, 1) * (1 if prefer is None else tuning.asked_tidying)
+        schedule, reached = tidied(problem, result.schedule, names, context, work)
+        result.schedule, result.value = tuple(schedule), sum(count * costs[stock] for count, stock, _ in schedule)
+        if result.value == result.bound:
+            result.status, result.message = "optimal", None
+        if late := _left_out(order.pieces, schedule):
+            result.late, result.certificate = late, None  # It is of the problem without those pieces.
+        placed = Problem(_jobs(order.pieces, late), machines, objective="bins", kerf=order.kerf, trim=order.trim)
+        check_solution(placed, Result("feasible", result.value, schedule=schedule), lambda: None)
+    result.problem, result.seconds = problem, context.elapsed()
+    result.details = {**(result.details or {}), "searches": context.statistics.by_search(), "preferences": reached}
+    return cut_plan(order, result, measure, reached)
+
+
+def _costs(stock: Sequence[Stock]) -> tuple[str, list[Number]]:
+    """What is minimised, and what each bar adds. Without prices it is the bars, or their length if that varies."""
+    if any(bars.price for bars in stock):
+        return "cost", [bars.price or 0 for bars in stock]
+    lengths: dict[str, set[Number]] = {}
+    for bars in stock:
+        if bars.price is None:
+            lengths.setdefault(bars.material, set()).add(bars.length)
+    if all(len(own | lengths.get("", set())) == 1 for own in lengths.values()):
+        return "bars", [int(bars.price is None) for bars in stock]
+    return "length", [bars.length if bars.price is None else 0 for bars in stock]
+
+
+def _jobs(pieces: Sequence[Piece], late: Iterable[JobCount] = ()) -> list[Job]:
+    missing = dict(late)
+    return [
+        Job(piece.length, piece.count - missing.get(line, 0), name=piece.name or None, material=piece.material or None)
+        for line, piece in enumerate(pieces)
+    ]
+
+
+def _problem(order: Order, pieces: Sequence[Piece], machines: list[Machine]) -> Problem:
+    problem = Problem(_jobs(pieces), machines, objective="bins", kerf=order.kerf, trim=order.trim)
+    problem.unit = order.unit
+    return problem
+
+
+class _Suitable:
+    """Whether a piece fits any bar on the rack, and whether it fits one of which there is no end."""
+
+    def __init__(self, order: Order) -> None:
+        self._longest: dict[tuple[str, bool], Number] = {}
+        for bars in order.stock:
+            for key in {(bars.material, False), (bars.material, bars.count is None)} if bars.count != 0 else ():
+                self._longest[key] = max(self._longest.get(key, -1), bars.length - 2 * order.trim)
+
+    def any(self, piece: Piece, unlimited: bool = False) -> bool:
+        return any(piece.length <= self._longest.get((material, unlimited), -1) for material in (piece.material, ""))
+
+
+def _most_length(
+    order: Order,
+    pieces: Sequence[Piece],
+    machines: list[Machine],
+    suitable: _Suitable,
+    context: Context,
+    method: dict[str, Any],
+) -> Result:
+    """The plan for too little stock.
+
+    A piece that is left out goes into a made-up bar of its own length. That costs so much for each unit of length that
+    no saving on the real bars makes up for it.
+    """
+    total = sum(piece.count for piece in pieces)
+    dearest = sum(bars.cost * (total if bars.count is None else bars.count) for bars in machines)
+    rate = (dearest + 1) * common_multiple({piece.length.denominator for piece in pieces}, "lengths")
+    scarce = dict.fromkeys((p.length, p.material) for p in pieces if p.count and not suitable.any(p, unlimited=True))
+    made_up = [
+        Machine(cost=rate * length, capacity=length + 2 * order.trim, material=material or None)
+        for length, material in scarce
+    ]
+    result = solve_within(context, _problem(order, pieces, machines + made_up), **method)
+    result.schedule = tuple(group for group in result.schedule if group.machine < len(machines))
+    cost = sum(group.count * machines[group.machine].cost for group in result.schedule)
+    result.bound = cost if result.status == "optimal" else None
+    result.certificate = None
+    return result
+
+
+def _left_out(pieces: Sequence[Piece], schedule: Iterable[Group]) -> tuple[JobCount, ...]:
+    placed: Counter[int] = Counter()
+    for count, _, jobs in schedule:
+        for job, each in jobs:
+            placed[job] += count * each
+    return tuple(JobCount(job, left) for job, piece in enumerate(pieces) if (left := piece.count - placed[job]))
