@@ -45,7 +45,7 @@ def test_commands(page, tmp_path, monkeypatch, capsys):
         words = shlex.split(command, comments=True)
         words = [name for word in words for name in (map(str, Path().glob(word)) if "*" in word else [word])]
         assert main(words) == 0, command
-        assert re.search(r"^optimal|^certified| optimal", capsys.readouterr().out, re.MULTILINE), command
+        assert re.search(r"^optimal|^certified| optimal|[Pp]roven", capsys.readouterr().out, re.MULTILINE), command
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

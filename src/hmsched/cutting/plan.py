@@ -99,9 +99,11 @@ class CutPlan(Result):
         return [stock for stock in left if stock.count != 0] + [s._replace(count=n) for s, n in offcuts.items()]
 
 
-def cut_plan(order: Order, result: Result, measure: str, preferences: Mapping[str, Any]) -> CutPlan:
+def cut_plan(
+    order: Order, result: Result, measure: str, preferences: Mapping[str, Any], kind: type[CutPlan] = CutPlan
+) -> CutPlan:
     """`preferences` is by material."""
-    plan = CutPlan(**result._arguments())  # type: ignore[arg-type]
+    plan = kind(**result._arguments())  # type: ignore[arg-type]
     plan.problem, plan.order, plan.measure = result.problem, order, measure
     groups: dict[str, list[Group]] = {piece.material: [] for piece in order.pieces if piece.count}
     missing: dict[str, list[tuple[Piece, int]]] = {material: [] for material in groups}

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from hmsched.api.solving import solve_within
+from hmsched.cutting import papers
 from hmsched.cutting.order import Order, Piece, Stock
 from hmsched.cutting.plan import CutPlan, cut_plan
 from hmsched.cutting.tidying import tidied
@@ -18,6 +19,21 @@ from hmsched.preferences import preference_names, saving_a_share
 from hmsched.verifier import check_solution
 
 DEFAULT_PREFERENCES = ("remnant", "patterns")
+
+
+class PrintableCutPlan(CutPlan):
+    """Shows itself in a terminal and a notebook. The papers are built on CutPlan, so that cannot know them."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return papers.terminal_text(self).rstrip()
+
+    def _repr_svg_(self) -> str:
+        return papers.plan_file(self, ".svg").decode()
+
+    def _repr_html_(self) -> None:
+        """None, so that a notebook takes the picture above and not that of a result of `solve`."""
 
 
 def plan_order(order: Order, context: Context, *, prefer: object = None, **method: Any) -> CutPlan:
@@ -49,7 +65,7 @@ def plan_order(order: Order, context: Context, *, prefer: object = None, **metho
         check_solution(placed, Result("feasible", result.value, schedule=schedule), lambda: None)
     result.problem, result.seconds = problem, context.elapsed()
     result.details = {**(result.details or {}), "searches": context.statistics.by_search(), "preferences": reached}
-    return cut_plan(order, result, measure, reached)
+    return cut_plan(order, result, measure, reached, PrintableCutPlan)
 
 
 def _costs(stock: Sequence[Stock]) -> tuple[str, list[Number]]:
