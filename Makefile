@@ -7,16 +7,23 @@ BIN := .venv/bin
 CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
 INSTALLED := .venv/installed-$(EXTRAS)-$(WERROR)
 CLANG_PACKAGES := clang-15 libc++-15-dev libc++abi-15-dev
+PROGRAM_PACKAGES := chromium fonts-liberation libreoffice-calc poppler-utils
 NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/engine/test_search_compiled.py \
 	tests/test_weighted_bins.py
 
-.PHONY: example test stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
+.PHONY: example test test-programs stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
 example: $(INSTALLED)
 	$(BIN)/hmsched cut examples/gate_order.csv --stock-file examples/rack.csv --kerf 4 --keep 500
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -q
+
+# The cutting papers, in the programs that a shop opens them with. The packages are Debian's.
+test-programs: $(INSTALLED)
+	dpkg --status $(PROGRAM_PACKAGES) >/dev/null 2>&1 || \
+		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(PROGRAM_PACKAGES); }
+	$(BIN)/python -m pytest -q -m programs
 
 # The long checks, which CI leaves out. docs/testing.md describes them.
 stress: $(INSTALLED)

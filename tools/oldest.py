@@ -21,6 +21,7 @@ else:
 
 ROOT = Path(__file__).resolve().parent.parent
 TESTS = [
+    "tests/cutting/test_papers.py",
     "tests/engine/test_lp.py",
     "tests/engine/test_simplex.py",
     "tests/faults/test_highs_callbacks.py",

@@ -6,22 +6,22 @@ import io
 from functools import cache
 from unicodedata import normalize
 
-import font_roboto
+import font_source_sans_pro
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 from reportlab.pdfgen.canvas import Canvas
 
 from hmsched.cutting.papers.segments import INK
 
-_STAND_IN = "\N{REPLACEMENT CHARACTER}"
+_STAND_IN = "\N{BLACK SQUARE}"
 LACKING = f"{_STAND_IN} stands for a letter that this PDF's font lacks. The .html and .xlsx forms show every letter."
 
 
 @cache
 def _font(bold: bool) -> TTFont:
-    """Roboto has the Latin, Greek and Cyrillic alphabets. A PDF's built-in fonts have only western Europe's."""
-    name = "RobotoBold" if bold else "Roboto"
-    font = TTFont(f"hmsched-{name}", font_roboto.font_files[name])
+    """Source Sans has the Latin, Greek and Cyrillic alphabets. A PDF's built-in fonts have only western Europe's."""
+    name = "SourceSansProBold" if bold else "SourceSansPro"
+    font = TTFont(f"hmsched-{name}", font_source_sans_pro.font_files_ttf[name])
     registerFont(font)
     return font
 
@@ -29,6 +29,7 @@ def _font(bold: bool) -> TTFont:
 def _drawable(text: str) -> str:
     if text.isascii():
         return text
+    text = text.replace("\N{DIAMETER SIGN}", "\N{LATIN CAPITAL LETTER O WITH STROKE}")  # As drawings write it anyway.
     known = _font(False).face.charToGlyph
     return "".join(letter if ord(letter) in known else _STAND_IN for letter in normalize("NFC", text))
 
@@ -67,7 +68,7 @@ class Pages:
     ) -> None:
         """`y` is the baseline, and `anchor` the share of the text that lies before the point."""
         drawn = _drawable(text)
-        self.lacks_letters |= _STAND_IN in drawn
+        self.lacks_letters |= drawn.count(_STAND_IN) > text.count(_STAND_IN)
         before = anchor and anchor * text_width(text, size, bold)
         run = self.canvas.beginText()
         run.setFont(_font(bold).fontName, size)

@@ -15,7 +15,7 @@ from hmsched.report.lettering import fitted
 
 # In points.
 _MARGIN, _FOOT = 38, 52
-_SIZE, _SMALL, _LINE = 9, 7.5, 12
+_SIZE, _SMALL, _LINE = 9.5, 8, 12
 _BAR_HEIGHT = 30
 _CELL_PADDING = 6
 _TICK_BOX = 7

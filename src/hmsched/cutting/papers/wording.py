@@ -92,11 +92,18 @@ class Wording:
             if not plan.totals.pieces:
                 return Verdict("alarm", headline, "Nothing is cut.")
             rest = f"This plan cuts only {counted(plan.totals.pieces, 'piece', compact)}, from {self._used()}."
-            return Verdict("alarm", headline, rest if proven else f"{rest} {_sentence(plan.message)}".strip())
+            if proven:
+                doubt = f"Proven: the stock gives no greater length of pieces, and these take {_BEST[plan.measure]}."
+            elif plan.bound is None:
+                doubt = f"It is not proven that the stock gives no more. {_sentence(plan.message)}"
+            else:
+                doubt = f"That is not proven to be {_BEST[plan.measure]}. {self._distance()} {_sentence(plan.message)}"
+            return Verdict("alarm", headline, " ".join([rest, *doubt.split()]))
         if proven:
             detail = f"All {compact(self.wanted)} pieces are cut." if self.wanted > 1 else "The piece is cut."
-            return Verdict("proven", f"{self._used()}: proven to be {_BEST[plan.measure]}", detail)
-        detail = f"Every piece is cut. {self._distance()} {_sentence(plan.message)}".strip()
+            best = f"proven to be {_BEST[plan.measure]}" if plan.value else "nothing to buy"
+            return Verdict("proven", f"{self._used()}: {best}", detail)
+        detail = " ".join(filter(None, ["Every piece is cut.", self._distance(), _sentence(plan.message)]))
         return Verdict("unproven", f"{self._used()}: not proven to be {_BEST[plan.measure]}", detail)
 
     def _used(self) -> str:
