@@ -6,7 +6,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.shutdown import StoppedAtExit
@@ -90,10 +90,14 @@ def start_clock(
     return context
 
 
-def solve_within(
+def solve_within(context: Context, problem: AnyProblem, **options: Any) -> Result:
+    """`solve`, for a caller whose clock already runs."""
+    return concluded(context, problem, verified_result(context, problem, **options))
+
+
+def verified_result(
     context: Context, problem: AnyProblem, *, gap: Numeric, method: str, epsilon: Numeric | None, prefer: object = None
 ) -> Result:
-    """`solve`, for a caller whose clock already runs."""
     from hmsched import methods  # Reading and verifying never load the solver.
 
     if not isinstance(problem, AnyProblem):
@@ -117,6 +121,11 @@ def solve_within(
         result = Result("unknown", bound=context.standing()[1], method=method, message=message)
     if context.listener_error is not None:
         raise context.listener_error
+    return result
+
+
+def concluded(context: Context, problem: AnyProblem, result: Result) -> Result:
+    """The result with its problem, its time and the table of searches."""
     context.statistics.log_table()
     result.details = {**(result.details or {}), "searches": context.statistics.by_search()}
     result.problem = problem

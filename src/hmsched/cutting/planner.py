@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from hmsched.api.solving import solve_within
+from hmsched.api.solving import concluded, verified_result
 from hmsched.cutting import papers
 from hmsched.cutting.order import Order, Piece, Stock
 from hmsched.cutting.plan import CutPlan, cut_plan
-from hmsched.cutting.tidying import tidied
+from hmsched.cutting.tidying import pieces_on, with_least_stock, with_preferences
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
-from hmsched.model import Group, Job, JobCount, Machine, Number, Problem, Result
+from hmsched.model import Job, JobCount, Machine, Number, Problem, Result
 from hmsched.model.numbers import common_multiple
 from hmsched.preferences import preference_names, saving_a_share
 from hmsched.verifier import check_solution
@@ -48,24 +47,28 @@ def plan_order(order: Order, context: Context, *, prefer: object = None, **metho
     suitable = _Suitable(order)
     cuttable = [piece if suitable.any(piece) else piece._replace(count=0) for piece in order.pieces]
     with saving_a_share(context):
-        result = solve_within(context, _problem(order, cuttable, machines), **method)
+        result = verified_result(context, _problem(order, cuttable, machines), **method)
         if result.status == "infeasible":
             result = _most_length(order, cuttable, machines, suitable, context, method)
     reached: dict[str, Any] = {}
     if result.value is not None:
         tuning = parameters()
-        work = max(len(order.pieces) / tuning.tidied_lines_a_unit, 1) * (1 if prefer is None else tuning.asked_tidying)
-        schedule, reached = tidied(problem, result.schedule, names, context, work)
+        work = max(len(order.pieces) / tuning.tidied_lines_a_unit, 1)
+        schedule = with_least_stock(problem, result.schedule, context, work / 2)
+        work *= 1 if prefer is None else tuning.asked_tidying
+        schedule, reached = with_preferences(problem, schedule, names, context, work)
         result.schedule, result.value = tuple(schedule), sum(count * costs[stock] for count, stock, _ in schedule)
         if result.value == result.bound:
             result.status, result.message = "optimal", None
-        if late := _left_out(order.pieces, schedule):
+        cut = pieces_on(schedule)
+        if late := tuple(
+            JobCount(line, n) for line, piece in enumerate(order.pieces) if (n := piece.count - cut[line])
+        ):
             result.late, result.certificate = late, None  # It is of the problem without those pieces.
         placed = Problem(_jobs(order.pieces, late), machines, objective="bins", kerf=order.kerf, trim=order.trim)
         check_solution(placed, Result("feasible", result.value, schedule=schedule), lambda: None)
-    result.problem, result.seconds = problem, context.elapsed()
-    result.details = {**(result.details or {}), "searches": context.statistics.by_search(), "preferences": reached}
-    return cut_plan(order, result, measure, reached, PrintableCutPlan)
+    result.details = {**(result.details or {}), "preferences": reached}
+    return cut_plan(order, concluded(context, problem, result), measure, reached, PrintableCutPlan)
 
 
 def _costs(stock: Sequence[Stock]) -> tuple[str, list[Number]]:
@@ -129,17 +132,9 @@ def _most_length(
         Machine(cost=rate * length, capacity=length + 2 * order.trim, material=material or None)
         for length, material in scarce
     ]
-    result = solve_within(context, _problem(order, pieces, machines + made_up), **method)
+    result = verified_result(context, _problem(order, pieces, machines + made_up), **method)
     result.schedule = tuple(group for group in result.schedule if group.machine < len(machines))
     cost = sum(group.count * machines[group.machine].cost for group in result.schedule)
     result.bound = cost if result.status == "optimal" else None
     result.certificate = None
     return result
-
-
-def _left_out(pieces: Sequence[Piece], schedule: Iterable[Group]) -> tuple[JobCount, ...]:
-    placed: Counter[int] = Counter()
-    for count, _, jobs in schedule:
-        for job, each in jobs:
-            placed[job] += count * each
-    return tuple(JobCount(job, left) for job, piece in enumerate(pieces) if (left := piece.count - placed[job]))

@@ -140,9 +140,8 @@ class Parameters(NamedTuple):
     certificate_points: int = 100_000  # of a block, which the verifier lists
 
     # Cut lists
-    tidied_lines_a_unit: int = 300  # of work for the least stock, and again for the preferences; at least one unit
+    tidied_lines_a_unit: int = 300  # of work for the preferences, at least one; half as much for the least stock
     asked_tidying: int = 10  # times as much where the user names the preferences
-    least_tidying_slices: int = 60  # for the least stock of any one material
 
     # The paper's methods
     pq_rows: int = 200  # job and machine types, since the matrices of the PQ form are dense
