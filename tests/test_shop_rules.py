@@ -178,6 +178,12 @@ def test_many_materials_cost_the_sum_of_each_alone():
     assert len(set(zip(bins, (job.material for job in jobs for _ in range(job.count)), strict=True))) == result.value
 
 
+def test_shared_offcuts_never_give_a_worse_plan_than_none():
+    jobs, bars = order(20), Machine(capacity=6000, cost=5)
+    result = hmsched.solve(Problem(jobs, [bars, Machine(1, capacity=6000, cost=0)]), work_limit=1.5)
+    assert result.value <= hmsched.solve(Problem(jobs, [bars])).value - 5
+
+
 def test_a_hard_material_starves_no_other_and_the_work_limit_repeats():
     problem = hard_then_easy()
     first, second = (hmsched.solve(problem, work_limit=0.1, threads=threads) for threads in (1, 2))

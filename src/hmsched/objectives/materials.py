@@ -2,6 +2,7 @@
 
 Each material counts on all of the stock that takes any material. That keeps the sum of the bounds true, but the plans
 together may use more than there is. So where such stock is limited, the problem is also searched as a whole.
+That search is slow, so for good plans each material is solved once more without the stock that they compete for.
 """
 
 from __future__ import annotations
@@ -9,6 +10,7 @@ from __future__ import annotations
 from _thread import allocate_lock
 from collections.abc import Callable, Iterable
 from copy import copy
+from operator import itemgetter
 from typing import NamedTuple
 
 from hmsched.engine.core.program import Plan
@@ -40,12 +42,14 @@ class _Share(NamedTuple):
 class _Part(SearchState):
     """The state of some `rows` of the jobs on some `types` of the stock. It ends when the whole does."""
 
-    def __init__(self, whole: ByMaterial, rows: list[int], types: list[int], context: Context) -> None:
+    def __init__(
+        self, whole: ByMaterial, rows: list[int], types: list[int], context: Context, bounding: bool = True
+    ) -> None:
         problem = copy(whole.problem)
         problem.jobs = tuple(problem.jobs[row] for row in rows)
         problem.machine_types = tuple(problem.machine_types[kind] for kind in types)
         super().__init__(objective_of(problem, context))
-        self._whole, self.rows, self.types = whole, rows, types
+        self._whole, self.rows, self.types, self.bounding = whole, rows, types, bounding
         self.share = _Share()
 
     @property
@@ -100,7 +104,13 @@ class ByMaterial:
         self._left = limited if len(rows_of) > 1 else {}
         """What the parts' plans leave of each stock that they share."""
         self._joint: _Part | None = None
+        self._frugal: dict[_Part, _Part] = {}
+        """For a part, the same jobs without the limited shared stock. Only its plans count, not its bound."""
         if self._left:
+            for part in self._parts.values():
+                if 0 < len(own := [kind for kind in part.types if kind not in self._left]) < len(part.types):
+                    self._frugal[part] = _Part(self, part.rows, own, context, bounding=False)
+            self.states += self._frugal.values()
             self._joint = _Part(self, list(range(len(problem.jobs))), list(range(len(stock))), context)
             self.states.append(self._joint)
         self._unplanned = len(self._parts)
@@ -124,10 +134,13 @@ class ByMaterial:
             if state is self._joint:
                 self._improve(state.share.value, state.share.bound, lambda: [state])
             else:
-                self._replace(old, state.share)
+                if state.bounding:
+                    self._replace(old, state.share)
                 whole = not self._unplanned and min(self._left.values(), default=0) >= 0
                 self._improve(self._sum_of_values if whole else None, self._sum_of_bounds, self._parts.values)
-            if state.infeasible:
+                if not whole and not self._unplanned and state.share.value != old.value:
+                    self._divide_stock()
+            if state.infeasible and state.bounding:
                 self._note_infeasible()
             settled = self._value is not None and self._value - self._bound <= self._gap * self._bound
             self.open = not (self._infeasible or settled)
@@ -148,6 +161,23 @@ class ByMaterial:
             for kind, copies in share.used:
                 if kind in self._left:
                     self._left[kind] += sign * copies
+
+    def _divide_stock(self) -> None:
+        """Take the shared stock from the materials that it saves least, until there is enough for the others."""
+        left, chosen = self._left.copy(), {part: part for part in self._parts.values()}
+        losses = [
+            (frugal.share.value - (part.share.value or 0), part, frugal)
+            for part, frugal in self._frugal.items()
+            if frugal.share.value is not None
+        ]
+        for _, part, frugal in sorted(losses, key=itemgetter(0)):
+            if any(left.get(kind, 0) < 0 for kind, _ in part.share.used):
+                chosen[part] = frugal
+                for kind, copies in part.share.used:
+                    if kind in left:
+                        left[kind] += copies
+        if min(left.values()) >= 0:
+            self._improve(sum(state.share.value or 0 for state in chosen.values()), 0, chosen.values)
 
     def _improve(self, value: Number | None, bound: Number, planners: Callable[[], Iterable[_Part]]) -> None:
         statistics, seconds = self._context.statistics, self._context.elapsed()
