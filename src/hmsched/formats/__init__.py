@@ -46,10 +46,11 @@ def read(
     The keywords up to `trim` are those of Problem, and complete or override the file; one number as `setups` holds
     for every class. `stock` lists bins, each as a length or as (length, cost, supply), and `speeds` lists machines.
 
-    The rest settle what a file leaves open. `columns` maps size, count, name, class, deadline, due or weight to a
-    column's heading or number, and size to a list of them for several dimensions. `ignore` lists columns and `skip`
-    lines, counted from 1, to leave out. `sheet` is a sheet's name or number, `unit` that of the sizes, `decimal`
-    "point" or "comma", and `layout` "table" or "benchmark". Each keyword also takes the text of its flag.
+    The rest settle what a file leaves open. `columns` maps size, count, name, class, deadline, due, weight,
+    material or together to a column's heading or number, and size to a list of them for several dimensions. `ignore`
+    lists columns and `skip` lines, counted from 1, to leave out. `sheet` is a sheet's name or number, `unit` that of
+    the sizes, `decimal` "point" or "comma", and `layout` "table" or "benchmark".
+    Each keyword also takes the text of its flag.
 
     The problem's `notes` say what was skipped or inferred. Raises InputError, naming the file, the place in it and
     the cause.

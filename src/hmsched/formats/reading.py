@@ -44,7 +44,7 @@ def skippable(cause: str, advice: str, first: int, last: int | None = None) -> F
 
 
 class Reading:
-    column_keys: Sequence[str] = ("size", "count", "name", "class", "deadline", "due", "weight")
+    column_keys: Sequence[str] = ("size", "count", "name", "class", "deadline", "due", "weight", "material", "together")
     repeated_keys: Sequence[str] = ("size",)
     """Those that may have several columns."""
 

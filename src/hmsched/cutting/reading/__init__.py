@@ -1,9 +1,9 @@
 """An order from a shop's cut list, its stock and the saw's allowances.
 
-`sources` gives the cells of a file, of a `typed_list` or of Python's rows. `column_roles` finds what each column means,
-by the `vocabulary` of headings and by its `cell_contents`, and `length_table` reads the rows. `cut_list` and `stock_file`
-make pieces and bars of them. `measures` brings all lengths to one unit, and `stock_matching` gives each material its
-stock. Whatever is open becomes one of the `questions`.
+`sources` gives the cells of a file, of a `typed_list` or of Python's rows. `column_roles` finds what each column
+means, by the `vocabulary` of headings and by its `cell_contents`, and `length_table` reads the rows. `cut_list` and
+`stock_file` make pieces and bars of them. `measures` brings all lengths to one unit, and `stock_matching` gives each
+material its stock. Whatever is open becomes one of the `questions`.
 """
 
 from __future__ import annotations

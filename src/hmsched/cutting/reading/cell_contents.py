@@ -66,14 +66,12 @@ def material_key(text: str) -> str:
     plain = re.sub(r"(?<=\d)(?:\.0+(?!\d))?(?: ?mm(?![a-wyz]))?", "", re.sub("[⌀φ]", "ø", plain))
     # Only between digits does a space or a dash matter: 1 1/2 is not 11/2.
     plain = re.sub(r"(?<=\d)[\s_-]+(?=\d)", "~", plain)
-    return re.sub(r"[\s_]+|(?<=\w)-(?=\w)|\s-\s", "", plain)
+    return re.sub(r"[\s_]+|(?<=\w)-(?=\w)|\s-\s|(?<=\w)\.$", "", plain)
 
 
 def stock_named_in(text: str) -> tuple[tuple[str, ...], bool]:
     """The sections and the words for stock in a text such as `Post, oak 90x90`, and whether that is all it says."""
     lower = text.lower()
-    if _BAR_SIZE.fullmatch(lower):
-        return (), False
     sections = [material_key(section) for section in _SECTION.findall(lower)]
     words = [word for word in words_in(_SECTION.sub(" ", lower)) if len(word) > 2]
     known = [word for word in words if word in STOCK_WORDS]

@@ -6,6 +6,7 @@ asked about.
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from itertools import pairwise
@@ -22,7 +23,7 @@ from hmsched.cutting.reading.cell_contents import (
     stock_named_in,
 )
 from hmsched.cutting.reading.questions import ShopReading, as_list
-from hmsched.cutting.reading.vocabulary import is_as_cut, is_of_stock, is_total, kind_of
+from hmsched.cutting.reading.vocabulary import is_as_cut, is_of_stock, is_per_unit, is_total, kind_of
 from hmsched.formats.reading import Answer, Fault
 from hmsched.formats.tables.body import SUM, TOTAL
 from hmsched.formats.tables.grid import Row
@@ -39,6 +40,8 @@ _MEANINGS = {
     "other": "if it has no bearing on the plan",
 }
 _MATERIAL = ("material", "size", "section", "width", "height", "finish")
+_LARGE = re.compile(r"[5-9]\d\d ?x|x ?[5-9]\d\d|\d{4}", re.IGNORECASE)
+"""600x900 is a product rather than a section."""
 _FEW_ROWS = 6
 """In so short a list, a column of materials need not repeat one."""
 
@@ -48,7 +51,7 @@ class Columns:
 
     def __init__(self, header: Header, rows: Sequence[Row], word: str, reading: ShopReading, bar: Bar | None) -> None:
         self._header, self._reading, self._bar, self._word = header, reading, bar, word
-        self._rough = cache(rough)
+        self._rough, self._cells, self._stock_named = cache(rough), cache(self._column), cache(stock_named_in)
         self._rows = [row for row in rows if any(map(starts_number, row.cells)) and not _sums_up(row)] or rows
         self.of: dict[str, list[int]] = {key: [] for key in (*reading.column_keys, "price") if key != "size"}
         for key, names in named_columns(reading).items():
@@ -76,7 +79,7 @@ class Columns:
             self._ask_unless_harmless(column)
         self.of["other"] = sorted(self.of["other"] + [c for c in self._free if any(self._cells(c))])
 
-    def _cells(self, column: int) -> list[str]:
+    def _column(self, column: int) -> list[str]:
         return [row.cell(column).strip() for row in self._rows]
 
     def _values(self, column: int) -> list[float]:
@@ -138,7 +141,8 @@ class Columns:
         """1, 2, 3 or 10, 20, 30, at the left or under a heading for that."""
         values = self._values(column)
         run = values[0] in (0, 1, 10) and all(b - a == (values[0] or 1) for a, b in pairwise(values))
-        return run and (self._kinds[column] == "number" or (column == 0 and len(values) > 2))
+        headed = self._kinds[column] == "number"
+        return run and ((headed and column == 0) or (len(values) > 2 and (headed or column == 0)))
 
     def _units(self) -> None:
         for column in self._with("unit"):
@@ -169,7 +173,7 @@ class Columns:
         sure = [c for c in sure if self._reading.is_stock or not is_of_stock(headings[c])] or sure
         sizes = [c for c in self._with("size") if c in usable]
         widths = [c for c in self._with("width") if c in usable]
-        unknown = [c for c in self._with(None) if c in usable and not (usable[1:] and self._numbers_rows(c))]
+        unknown = [c for c in self._with(None, "end") if c in usable and not (usable[1:] and self._numbers_rows(c))]
         if sure:
             columns = [c for c in sure if is_as_cut(headings[c])] or sure
             columns += self._rivals(columns[0], sizes, widths)
@@ -221,7 +225,10 @@ class Columns:
         counts = [c for c in self._with("count") if self._numeric(c)] or self._with("count")[:1]
         counts = counts or [c for c in self._with("amount") if self._whole(c)]
         counts = counts or [c for c in self._with("name") if headings[c].words == "nombre" and self._whole(c)]
-        factors = [c for c in counts + self._with("sets") if self._whole(c) and not is_total(headings[c])]
+        sets = self._with("sets")
+        if any(is_per_unit(headings[c]) for c in counts):
+            sets += [c for c in self._with(None, "place") if self._whole(c) and max(self._values(c)) < 1000]
+        factors = [c for c in counts + sets if self._whole(c) and not is_total(headings[c])]
         if factors[1:]:
             product = [prod(row) for row in zip(*map(self._values, factors), strict=True)]
             for column in counts + self._with("total"):
@@ -237,7 +244,7 @@ class Columns:
         alone = self._header.row is None and len(unheaded) == 1 and not self._reading.is_stock
         if alone and (self._share(unheaded[0]) <= 1 / 8 or self._named_length()):
             return self._take("count", unheaded[0])
-        for column in self._with(None, "number", "total", "part", "name"):
+        for column in self._with(None, "number", "total", "part", "name", "end"):
             kind, values = self._kinds[column], self._values(column)
             labels = kind in ("part", "name") or (
                 kind == "number" and headings[column].words not in ("no", "n", "nr", "num", "number", "#", "numero")
@@ -270,19 +277,31 @@ class Columns:
         raw = {self._kinds[c] for c in columns if is_as_cut(headings[c]) and self._numeric(c)}
         for column in columns:
             kind = self._kinds[column]
-            if kind in raw and self._numeric(column) and not is_as_cut(headings[column]):
+            if (kind in raw and self._numeric(column) and not is_as_cut(headings[column])) or (
+                kind == "size" and is_as_cut(headings[column]) and are_angles(self._values(column))
+            ):
                 self._kinds[column] = "remark"
             elif kind in ("size", "height", "width") and self._numeric(column) and self._share(column) > 1 / 8:
                 self._kinds[column] = "length"  # Too large for a section: perhaps the window's, not the bar's.
             else:
                 self._take("material", column)
+        for column in self._with("amount"):
+            self._kinds[column] = "remark" if self._numeric(column) else None
         for column in self._with(None, "name"):
             cells = set(self._cells(column))
-            if not self._is_label(column) and not self._numeric(column) and not self._follows_material(column):
-                named = [stock_named_in(cell) for cell in cells]
-                if all(only for _, only in named) and any(_has_digit(cell) for cell in cells):
-                    self._take("material", column)
+            if not self._is_label(column) and not self._numeric(column):
+                named = (self._stock_named(cell) for cell in cells)
+                if (
+                    all(only for _, only in named)
+                    and any(map(_has_digit, cells))
+                    and not any(map(_LARGE.search, cells))
+                ):
+                    self._take_if_it_divides(column)
         self.of["material"].sort()
+
+    def _take_if_it_divides(self, column: int) -> None:
+        if not self._follows_material(column):
+            self._take("material", column)
 
     def _is_label(self, column: int) -> bool:
         """That of a stock file's bars, which says nothing of their material."""
@@ -298,7 +317,8 @@ class Columns:
             zip(*map(self._cells, self.of["material"]), strict=True) if self.of["material"] else [()] * len(self._rows)
         )
         pairs = set(zip(materials, self._cells(column), strict=True))
-        keys = {(tuple(map(material_key, material)), meaning(cell)) for material, cell in pairs}
+        key = cache(material_key)
+        keys = {(tuple(map(key, material)), meaning(cell)) for material, cell in pairs}
         keys = {(material, said) for material, said in keys if said != ()}
         return len(keys) == len({material for material, _ in keys})
 
@@ -323,7 +343,7 @@ class Columns:
         cells = set(filter(None, self._cells(column)))
         if self._is_label(column) or len(cells) < 2:
             return
-        named = {cell: stock_named_in(cell)[0] for cell in cells}
+        named = {cell: self._stock_named(cell)[0] for cell in cells}
         # One `angle brace` among other names is a name.
         telling = (
             2 * sum(map(bool, named.values())) > len(cells) or sum(map(_has_digit, map("".join, named.values()))) > 1
@@ -337,7 +357,9 @@ class Columns:
         kind = self._kinds[column]
         if kind in ("name", "part") or (kind in ("remark", "place") and self._header.headings[column].words == "shape"):
             self._ask_if_it_names_stock(column)
-        if kind not in (None, "length"):
+        if kind not in (None, "length") and not (
+            kind == "end" and self._share(column) > 1 / 15 and max(self._values(column)) > 180
+        ):
             return
         if self._reading.is_stock and not self.of["price"] and self._numeric(column) and not self._numbers_rows(column):
             raise self._ask_role(column, "could hold prices or materials", "price", "material")
@@ -347,7 +369,8 @@ class Columns:
             self._ask_if_it_names_stock(column)
             cells = self._cells(column)
             remarks = 2 * sum(map(bool, cells)) <= len(cells) or all("°" in cell for cell in cells if cell)
-            if not remarks and not (self._all_differ(column) and len(cells) > _FEW_ROWS):
+            marks = column == 0 and all(map(_has_digit, cells))
+            if not remarks and not (self._all_differ(column) and (marks or len(cells) > _FEW_ROWS)):
                 raise self._ask_role(column, "could name materials", "material")
             return
         values = self._values(column)
@@ -371,7 +394,9 @@ class Columns:
         counts = self._values(self.of["count"][0]) if self.of["count"] else [1.0] * len(lengths)
         for bases in (lengths, [length * count for length, count in zip(lengths, counts, strict=True)]):
             ratios = [value / base for value, base in zip(values, bases, strict=True) if base]
-            if ratios and max(ratios) <= 1.02 * min(ratios):
+            # Two whole numbers, such as diameters, can be in proportion by chance.
+            telling = len(set(bases)) > 2 or not all(map(float.is_integer, values)) or values == bases
+            if ratios and telling and max(ratios) <= 1.02 * min(ratios):
                 return True
         return False
 

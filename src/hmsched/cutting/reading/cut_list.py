@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from itertools import pairwise
 from math import prod
 from typing import NamedTuple
 
@@ -13,6 +15,8 @@ from hmsched.cutting.reading.sources import Source
 from hmsched.formats.notation import OpenMark
 from hmsched.formats.reading import Fault
 from hmsched.model import InputError
+
+_SIDE = re.compile(r"\d{1,3}(?:[.,]\d+)?(?: ?mm)?")
 
 
 class CutList(NamedTuple):
@@ -29,8 +33,14 @@ class CutList(NamedTuple):
 def joined_materials(rows: list[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
     """One name for each material. That its parts stand in other columns does not make it another."""
     first: dict[str, str] = {}
-    names = {cells: " ".join(filter(None, cells)) for cells in rows}
+    names = {cells: _joined([cell for cell in cells if cell]) for cells in rows}
     return {cells: first.setdefault(material_key(name), name) for cells, name in names.items()}
+
+
+def _joined(cells: list[str]) -> str:
+    """A width and a thickness make 90x45."""
+    signs = ["x" if _SIDE.fullmatch(left) and _SIDE.fullmatch(right) else " " for left, right in pairwise(cells)]
+    return "".join(cell + sign for cell, sign in zip(cells, [*signs, ""], strict=False))
 
 
 def read_list(source: Source, reading: ShopReading, bar: Bar | None) -> CutList:

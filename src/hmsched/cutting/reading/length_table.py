@@ -42,13 +42,13 @@ class _Lengths(Values):
         column, stated = self._roles.sizes[0], self._reading.stated_unit
         headed, marked, values = self._header.headings[column].unit, self._marked[column], self.of[column]
         headed = headed if headed in MILLIMETRES else None
-        if stated and headed and stated != headed:
+        if stated and headed and stated != headed and not self._reading.is_stock:  # There it may be meant for --stock.
             raise InputError(f"{self._header.label(column)} is in {headed}, but --unit says {stated}")
         for code, (own, cell) in marked.items():
             if own not in MILLIMETRES:
                 raise self.fault(column, code, f"{shown(cell)} is not a length")
         owns = sorted({own for own, _ in marked.values()}, key=MILLIMETRES.__getitem__)
-        self.unit = stated or headed or next(iter(owns), None)
+        self.unit = headed or stated or next(iter(owns), None)
         bare = [code for code, value in enumerate(values) if value and code not in marked]
         if bare and owns and not (stated or headed):
             self._ask_unit(column, bare, owns)

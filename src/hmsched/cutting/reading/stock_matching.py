@@ -40,9 +40,9 @@ class _Name:
         return self.key == other.key or reordered or self.key == material_key(re.sub(r" ?[/|;·] |, ", " ", other.text))
 
     def near(self, other: _Name) -> bool:
-        if self.words <= other.words or other.words <= self.words:
+        if self.words & other.words in (self.words, other.words) and self.words and other.words:
             return True
-        if self.numbers != other.numbers:
+        if self.numbers != other.numbers or not (self.numbers or (self.letters and other.letters)):
             return False
         within = self.letters in other.letters or other.letters in self.letters
         return within or SequenceMatcher(None, self.letters, other.letters).ratio() >= _SIMILAR

@@ -33,6 +33,8 @@ _FORMS = (
 _TIMES_SIGN = re.compile(rf"{_TIMES}|@|à|\(|\b(?:at|of)\b|{_PIECES}", re.IGNORECASE)
 _BULLET = re.compile(r"(?:[-*•]|\d+[.)]) +")
 _LONGEST_LINE = 300
+_Place = tuple[int, int]
+"""A line, and an entry in it."""
 
 
 def _parts(line: str) -> tuple[str, str, bool | None, str] | None:
@@ -68,20 +70,22 @@ def typed_rows(text: Text, reading: ShopReading, bar: Bar | None) -> tuple[list[
     written = enumerate((line for part in text.paragraphs() for line in part.split("\n")), 1)
     lines = {n: line.strip() for n, line in written if line.strip(" ,;\t") and n not in skipped}
     top = [line.rstrip(",;\t") for line in list(lines.values())[:30]]
-    if reading.option("delimiter") or _is_table(top) or not any(_parts(_plain(line)) for line in top):
+    if reading.option("delimiter") or _is_table(top) or not any(_parts(_plain(_entries(line)[0])) for line in top):
         return None
-    parts = {n: _parts(_plain(line)) for n, line in reading.paced(lines.items(), 256)}
-    open_pairs = {n: found[:2] for n, found in parts.items() if found and found[2] is None}
+    entries = {(n, k): entry for n, line in reading.paced(lines.items(), 256) for k, entry in enumerate(_entries(line))}
+    parts = {place: _parts(_plain(entry)) for place, entry in reading.paced(entries.items(), 256)}
+    open_pairs = {place: found[:2] for place, found in parts.items() if found and found[2] is None}
     count_first = _orders(open_pairs, reading, bar)
     rows = []
-    for n, line in lines.items():
+    for place, line in entries.items():
+        n = place[0]
         if line.startswith("#") or TOTAL.match(line.partition(":")[0]):
             reading.notes.append(f"skipped line {n}, {shown(line)}")
-        elif found := parts[n]:
+        elif found := parts[place]:
             first, second, known, name = found
             if any(map(is_number, name.split(","))):
                 raise skippable(f"line {n}: {shown(line)} has more than a count and a length", "add", n)
-            rows.append(Row(n, [*((first, second) if count_first.get(n, known) else (second, first)), name]))
+            rows.append(Row(n, [*((first, second) if count_first.get(place, known) else (second, first)), name]))
         elif is_number(_plain(line)):
             rows.append(Row(n, ["1", _plain(line), ""]))
         elif re.search(r"(?<![\w.])\d+(?:[.,]\d+)? ?(?:[mc]?m|\"|')?$|^\d+ ", _plain(line)) and rows:
@@ -92,6 +96,12 @@ def typed_rows(text: Text, reading: ShopReading, bar: Bar | None) -> tuple[list[
     return ["Count", "Length", "Text"], rows
 
 
+def _entries(line: str) -> list[str]:
+    """A line may hold several, as in `4 x 1200, 2 x 900`."""
+    entries = re.split(r", |;| \+ ", line.rstrip(",; "))
+    return entries if entries[1:] and all(_parts(_plain(entry)) for entry in entries) else [line]
+
+
 def _plain(line: str) -> str:
     line = " ".join(line.split()).rstrip(",;")
     if line.startswith('"') and line.endswith('"'):  # As a spreadsheet saves it.
@@ -99,7 +109,7 @@ def _plain(line: str) -> str:
     return line[bullet.end() :] if (bullet := _BULLET.match(line)) else line
 
 
-def _orders(pairs: dict[int, tuple[str, str]], reading: ShopReading, bar: Bar | None) -> dict[int, bool]:
+def _orders(pairs: dict[_Place, tuple[str, str]], reading: ShopReading, bar: Bar | None) -> dict[_Place, bool]:
     """For each line, whether its count comes first. Lines that leave it open follow the others."""
     named = {key: str(names[0]) for key, names in named_columns(reading).items()}
     place = named.get("length") or named.get("size") or {"1": "2", "2": "1"}.get(named.get("count", ""))
@@ -111,6 +121,6 @@ def _orders(pairs: dict[int, tuple[str, str]], reading: ShopReading, bar: Bar | 
     for n, (first, second) in pairs.items():
         if own[n] is None and usual is None and first != second:
             answers = [(f"for {second} pieces of {first}", "length=1"), (f"for {first} pieces of {second}", "length=2")]
-            cause = f"line {n}: in {shown(f'{first} x {second}')} either number could be the length"
-            raise Fault(cause, line=n, answers=[(meaning, {"columns": [flag]}) for meaning, flag in answers[::-1]])
+            cause = f"line {n[0]}: in {shown(f'{first} x {second}')} either number could be the length"
+            raise Fault(cause, line=n[0], answers=[(meaning, {"columns": [flag]}) for meaning, flag in answers[::-1]])
     return {n: bool(usual if found is None else found) for n, found in own.items()}

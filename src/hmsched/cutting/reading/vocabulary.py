@@ -4,8 +4,15 @@ from __future__ import annotations
 
 import re
 
-from hmsched.formats.tables.headings import COUNT_WORDS, LENGTH_WORDS, Heading, words_in
-from hmsched.formats.units import MILLIMETRES
+from hmsched.formats.tables.headings import (
+    COUNT_WORDS,
+    FINISH_WORDS,
+    LENGTH_WORDS,
+    MATERIAL_WORDS,
+    SECTION_WORDS,
+    Heading,
+    words_in,
+)
 
 _KINDS = {
     "price": "price cost preis kosten prix cout precio coste costo prezzo prijs preco custo cena koszt pris hinta "
@@ -20,18 +27,10 @@ _KINDS = {
     "count": f"{COUNT_WORDS} q qt qta qtd ctd",
     "width": "width breite largeur ancho anchura larghezza breedte largura szerokosc sirka bredd bredde leveys laize "
     "ширина",
-    "section": "diameter dia diam ø durchmesser diametre diametro srednica prumer halkaisija диаметр od thickness thk "
-    "thick dicke starke epaisseur espesor grosor spessore dikte espessura grubosc tloustka tjocklek tykkelse paksuus "
-    "gauge wall gsm grammage core depth",
+    "section": SECTION_WORDS,
     "height": "height hohe hauteur altura alto altezza hoogte wysokosc vyska hojd korkeus",
-    "material": "material materials mat matl werkstoff holzart materiau matiere materiale materiaal materiaali "
-    "materijal материал species wood timber lumber essence madera legno houtsoort madeira drewno drevo traslag "
-    "puulaji alloy legierung profile profil profilo profilato profiel perfil profiili профиль section querschnitt "
-    "seccion sezione doorsnede seccao secao przekroj prurez tvarsnitt poikkileikkaus extrusion steel stahl",
-    "finish": "grade quality gute qualitat sorte nuance qualite calidad qualita kwaliteit qualidade gatunek jakost "
-    "kvalitet laatu colour color farbe ral couleur coloris teinte colore kleur cor kolor barva farg farge farve vari "
-    "цвет finish coating treatment oberflache beschichtung finition acabado finitura afwerking acabamento wykonczenie "
-    "povrch ytbehandling overflate overflade pinta temper",
+    "material": MATERIAL_WORDS,
+    "finish": FINISH_WORDS,
     "size": "size dimension dim abmessung mass groesse grosse taille medida misura maat afmeting wymiar rozmer matt "
     "mitta koko storlek x",
     "sets": "sets mbrs members assemblies multiplier factor faktor satze",
@@ -66,8 +65,21 @@ _THINGS = (
 )
 _NUMBER_OF = ("no", "nr", "num", "number", "n", "#", "nombre", "numero", "nb", "nbre")
 _NUMBER_WORDS = (*_NUMBER_OF, "of", "de", "di", "off", "req", "reqd", "required", "needed", "each", "in", "total")
-_FEET, _INCHES = ("ft", "feet", "foot"), ("in", "inch", "inches")
-_UNITS = ("unit", "units", "uom", "einheit", "unite", "unidad", "unita", "eenheid", "jednostka", "enhet", "yksikko")
+_CUTS = ("cut", "corte", "coupe", "taglio")
+_WHOLE = {
+    "feet": "ft,feet,foot",
+    "inches": "in,inch,inches",
+    "unit": "unit,units,uom,einheit,unite,unidad,unita,eenheid,jednostka,enhet,yksikko",
+    "size": ",".join(_CUTS),
+    "amount": "amount,required,req,reqd,needed,available,stock,in stock,on hand,supply,bestand,lagerbestand,voorraad",
+    "count": "q ta,q te,q ty",
+}
+_WHOLE_HEADINGS = {heading: kind for kind, headings in _WHOLE.items() for heading in headings.split(",")}
+_SIGNS = {"price": "[€$£]", "section": "[⌀φ]|g/m[2²]|basis weight", "count": r"^n[or°]?\.?[ -]?(?:off|(?:in )?each)$"}
+_PRODUCTS = {"window", "door", "fenster", "cabinet", "room", "opening"}
+"""Their sizes are not those of a bar."""
+_SORTS = {"type", "typ", "tipo", "kind", "art", "group", "category", "class", "family"}
+"""`Part type` can be the material as well as the name."""
 
 _STOCK_WORDS = (
     "steel stainless galvanised galvanized aluminium aluminum alu brass copper pvc oak pine spruce fir cedar larch "
@@ -96,39 +108,49 @@ def _rank(word: str) -> int | None:
 
 
 def kind_of(cell: Heading) -> str | None:
-    """One of the kinds above, or feet, inches, unit or total."""
+    """One of the kinds above, or feet, inches, unit, total, end (how one is cut), or amount (perhaps a count)."""
     words = cell.words.split() or words_in(cell.text)
-    if words_in(cell.text)[-1:] in (["off"], ["each"]) and words[-1] in _NUMBER_OF:  # Taken for a unit in `No. off`.
-        return "count"
-    joined = " ".join(words)
-    if joined in _FEET or joined in _INCHES:
-        return "feet" if joined in _FEET else "inches"
-    if joined in _UNITS:
-        return "unit"
-    if joined in MILLIMETRES or cell.text.lower() in ("maß", "maße"):
+    whole = " ".join(words)
+    if cell.text.lower() in ("maß", "maße") or whole in ("mm", "cm", "m"):
         return "size"
-    if re.search("[€$£]", cell.text):
-        return "price"
-    if re.search("[⌀φΦ]", cell.text):
-        return "section"
+    if whole in _WHOLE_HEADINGS and not (whole in _CUTS and any(map(str.isdecimal, cell.text))):
+        return _WHOLE_HEADINGS[whole]
+    for signed, sign in _SIGNS.items():
+        if re.search(sign, cell.text, re.IGNORECASE):
+            return signed
     things = [word for word in words if word in _THINGS.split()]
     if all(word in _NUMBER_WORDS or word in things for word in words) and (things or words[1:]) and not cell.unit:
         return "count"
-    ranks = {word: rank for word in words if (rank := _rank(word)) is not None and word not in ("pieces", "pcs")}
-    ranks = {word: rank for word, rank in ranks.items() if word not in _ALONE or len(words) == 1} or {
-        word: rank for word, rank in ranks.items() if word in ("l", "zuschnitt", "long")
-    }
-    kind = _NAMES[min(ranks.values())] if ranks else "count" if "pcs" in words or "pieces" in words else None
+    kind = _by_words(words)
     if is_total(cell) and kind not in ("count", "price"):
         return "total"
-    if kind is None and (cell.unit in ("kg", "g", "t", "lb") or "°" in cell.text):
-        return "remark"
-    if kind is None and joined in ("cut", "corte", "coupe", "taglio"):
-        return "size"
-    if kind is None and joined in ("amount", "required", "req", "reqd", "needed", "available", "stock", "in stock",
-                                   "on hand", "supply", "bestand", "lagerbestand", "vorrat", "voorraad"):  # fmt: skip
-        return "amount"
+    return "remark" if kind is None and (cell.unit in ("kg", "g", "t", "lb") or "°" in cell.text) else kind
+
+
+def _by_words(words: list[str]) -> str | None:
+    ranks = {word: rank for word in words if (rank := _rank(word)) is not None and word not in ("pieces", "pcs")}
+    if words[1:]:
+        beside = {word: rank for word, rank in ranks.items() if word not in _ALONE}
+        ranks = beside or {word: rank for word, rank in ranks.items() if word in ("l", "zuschnitt", "long")}
+    kinds = [_NAMES[rank] for rank in sorted(ranks.values())]
+    kind = kinds[0] if kinds else "count" if "pcs" in words or "pieces" in words else None
+    if "angle" in words and {"size", "material"}.intersection(kinds):  # The section, not the mitre.
+        return "material"
+    if kind in ("size", "width", "height") and _PRODUCTS.intersection(words):
+        return "place"
+    if kind in (None, "name", "part", "number"):
+        if "stock" in words:  # A stock number names the bar.
+            return "material"
+        if _SORTS.intersection(words) and not {"cut", "end"}.intersection(words):
+            return None
+        if {"cut", "end", "ends"}.intersection(words) and kind is None:
+            return "end"
     return kind
+
+
+def is_per_unit(cell: Heading) -> bool:
+    """As in `Qty per frame`, which some number of frames multiplies."""
+    return bool({"per", "each", "pro", "je", "par", "por"}.intersection(words_in(cell.text))) or "/" in cell.text
 
 
 def is_total(cell: Heading) -> bool:

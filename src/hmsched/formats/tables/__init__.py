@@ -12,7 +12,7 @@ from typing import Any
 
 from hmsched.formats.lists import merged_jobs
 from hmsched.formats.reading import Reading
-from hmsched.formats.tables.body import Body
+from hmsched.formats.tables.body import TEXT_KEYS, Body
 from hmsched.formats.tables.grid import Grid
 from hmsched.formats.tables.header import find_header
 from hmsched.formats.tables.headings import listed
@@ -48,14 +48,31 @@ def table_jobs(grid: Grid, reading: Reading) -> list[Job]:
     def cells(key: str, default: int | None = None) -> Iterable[Any]:
         if key not in roles.others:
             return repeat(default)
-        return body.texts[roles.others[key]] if key in ("name", "class") else numbers(roles.others[key])
+        return body.texts[roles.others[key]] if key in TEXT_KEYS else numbers(roles.others[key])
 
     sizes = zip(*map(numbers, roles.sizes), strict=True) if roles.sizes[1:] else numbers(roles.sizes[0])
     keys = (cells("count", 1), cells("name"), cells("weight", 1), cells("class"), cells("deadline"), cells("due"))
+    rows = zip(sizes, *keys, _one_spelling(cells("material")), cells("together"), strict=False)
     return [
-        Job(size, count, name=name or None, weight=weight, job_class=job_class or None, deadline=deadline, due=due)
-        for size, count, name, weight, job_class, deadline, due in reading.paced(zip(sizes, *keys, strict=False), 512)
+        Job(
+            size,
+            count,
+            name=name or None,
+            weight=weight,
+            job_class=job_class or None,
+            deadline=deadline,
+            due=due,
+            material=material,
+            together=together or None,
+        )
+        for size, count, name, weight, job_class, deadline, due, material, together in reading.paced(rows, 512)
     ]
+
+
+def _one_spelling(materials: Iterable[str | None]) -> Iterable[str | None]:
+    """Case and spacing do not make another material."""
+    first: dict[str, str] = {}
+    return (first.setdefault(" ".join(name.casefold().split()), name) if name else None for name in materials)
 
 
 def _note_classes(classes: list[str], notes: list[str]) -> None:

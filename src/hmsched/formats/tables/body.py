@@ -33,7 +33,7 @@ DOUBTFUL = re.compile(
     r"\b(?:(?:sub)?total[seai]?|totaal\w*|(?:ins)?gesamt\w*|итого|somme)\b|summe\b|^\s*average\s*$", re.IGNORECASE
 )
 """One that a job seldom has, as in `Kitchen total`."""
-_TEXT_KEYS = ("name", "class", "unit")
+TEXT_KEYS = ("name", "class", "unit", "material", "together")
 _ADVICE = "; without a column of names or counts (see --ignore), equal sizes make one type"
 
 
@@ -46,9 +46,9 @@ class Body:
         """Whether the table is only a list of sizes."""
         if not self.bare:
             within(grid.length - 1000, MAX_JOB_TYPES, "job types", _ADVICE)
-        numeric = [column for key, column in roles.others.items() if key not in _TEXT_KEYS]
+        numeric = [column for key, column in roles.others.items() if key not in TEXT_KEYS]
         self.numbers = {column: Coded() for column in roles.sizes + numeric}
-        self.texts: dict[int, list[str]] = {roles.others[key]: [] for key in _TEXT_KEYS if key in roles.others}
+        self.texts: dict[int, list[str]] = {roles.others[key]: [] for key in TEXT_KEYS if key in roles.others}
         self.texts.update((column, []) for column in roles.carried)
         self.length = 0
         self.totals: list[tuple[int, Row]] = []

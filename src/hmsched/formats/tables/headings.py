@@ -19,6 +19,24 @@ COUNT_WORDS = (
     "qte nb nbre cantidad cant unidades uds quantita pezzi pz aantal stuks quantidade qtde ilosc liczba szt sztuk "
     "pocet mnozstvi ks kusu antal antall maara kpl lkm darab количество"
 )
+SECTION_WORDS = (
+    "diameter dia diam ø durchmesser diametre diametro srednica prumer halkaisija диаметр od thickness thk "
+    "thick dicke starke epaisseur espesor grosor spessore dikte espessura grubosc tloustka tjocklek tykkelse paksuus "
+    "gauge wall gsm grammage core depth "
+    "bitola calibre"
+)
+MATERIAL_WORDS = (
+    "material materials mat matl werkstoff holzart materiau matiere materiale materiaal materiaali "
+    "materijal материал species wood timber lumber essence madera legno houtsoort madeira drewno drevo traslag "
+    "puulaji alloy legierung profile profil profilo profilato profiel perfil profiili профиль section querschnitt "
+    "seccion sezione doorsnede seccao secao przekroj prurez tvarsnitt poikkileikkaus extrusion steel stahl"
+)
+FINISH_WORDS = (
+    "grade quality gute qualitat sorte nuance qualite calidad qualita kwaliteit qualidade gatunek jakost "
+    "kvalitet laatu colour color farbe ral couleur coloris teinte colore kleur cor kolor barva farg farge farve vari "
+    "цвет finish coating treatment oberflache beschichtung finition acabado finitura afwerking acabamento wykonczenie "
+    "povrch ytbehandling overflate overflade pinta temper"
+)
 WORDS = {
     "deadline": "deadline",
     "due": "due duedate",
@@ -44,6 +62,7 @@ MAYBE_COUNTS = (*_NUMBER_WORDS, *_THINGS, "req", "reqd")
 NUMBERINGS = ("", "index", "pos", "row", "line", *_NUMBER_WORDS)
 _DERIVED = frozenset("total sum stock max limit release start end remaining waste per cumulative gesamt".split())  # noqa: SIM905
 """With one of these words a column holds something else, as `Total length` does."""
+_MATERIALS = frozenset(f"{MATERIAL_WORDS} {FINISH_WORDS} {SECTION_WORDS}".split())
 _RANKS = {word: (key, rank) for rank, (key, word) in enumerate((k, w) for k in WORDS for w in WORDS[k].split())}
 _LENGTH = re.compile(r".+length|.+(?<![hlu])(?<!ei|ie)len")
 """As in `doclen`, but not the German `Rollen`, `Bohlen` or `Dielen`."""
@@ -79,6 +98,10 @@ def speaks_of_counts(cell: Heading) -> bool:
     counts = WORDS["count"].split()
     found = any(word in counts or word.removesuffix("s") in counts for word in words_in(cell.text))
     return (found and cell.unit != "tokens") or cell.words in ("units", "required")
+
+
+def speaks_of_materials(cell: Heading) -> bool:
+    return not _MATERIALS.isdisjoint(cell.words.split())
 
 
 def heading(cell: str) -> Heading:

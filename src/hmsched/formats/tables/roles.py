@@ -10,12 +10,21 @@ from hmsched.formats.notation import is_number
 from hmsched.formats.reading import Reading
 from hmsched.formats.tables.grid import Grid
 from hmsched.formats.tables.header import Header, named_columns
-from hmsched.formats.tables.headings import MAYBE_COUNTS, NUMBERINGS, UNIT_HEADINGS, WORDS, listed, speaks_of_counts
+from hmsched.formats.tables.headings import (
+    MAYBE_COUNTS,
+    NUMBERINGS,
+    UNIT_HEADINGS,
+    WORDS,
+    listed,
+    speaks_of_counts,
+    speaks_of_materials,
+)
 from hmsched.formats.units import PIECES, unit_named
 from hmsched.model import InputError
 from hmsched.model.checks import is_list
 from hmsched.model.numbers import MAX_DIMENSIONS
 
+_FEW = re.compile(r"[2-9]|[1-9]\d\d?")
 _MULTIPLE = re.compile(r"thousand|million|000|[(\[]k[)\]]", re.IGNORECASE)
 
 
@@ -35,6 +44,8 @@ class Roles(Assigned):
         self._header, self._notes = header, reading.notes
         self._place = f"{grid.word} {(header.row or header.sample[0]).line}"
         self._objective = reading.rules.get("objective")
+        self._sawn = bool(reading.rules.keys() & {"kerf", "stock", "trim"})
+        self._packed = self._sawn or ("capacity" in reading.rules and "machines" not in reading.rules)
         self._weighted = self._objective in ("late-weight", "weighted-bins")
         self._classed = "max_classes" in reading.rules or "setups" in reading.rules
         named = {key: [header.find(name, "columns") for name in names] for key, names in named_columns(reading).items()}
@@ -43,6 +54,7 @@ class Roles(Assigned):
         taken = {header.find(name, "ignore") for name in ignored}.union(*named.values())
         self._free = [c for c, cell in enumerate(header.headings) if c not in taken and (cell.text or header.cells(c))]
         self.sizes = named.pop("size", [])
+        self._size_is_named = bool(self.sizes)
         within(len(self.sizes), MAX_DIMENSIONS, "dimensions")
         self.others = {key: columns[0] for key, columns in named.items()}
         self._units()
@@ -56,6 +68,8 @@ class Roles(Assigned):
         if "count" not in named:
             self._refuse_unused_counts()
         self._refuse_near_misses()
+        if self._sawn and "count" not in self.others:
+            self._refuse_possible_counts()
         self._note_the_rest()
 
     def _with(self, key: str, weak: bool = False) -> list[int]:
@@ -175,6 +189,38 @@ class Roles(Assigned):
                     raise self._several("count", sorted([column, self.others["count"]]))
                 raise self._open(column, "may hold the counts", "count")
 
+    def _refuse_possible_counts(self) -> None:
+        """A cut list nearly always has counts, whatever their heading."""
+        for column in self._free:
+            cell = self._header.headings[column]
+            unknown = cell.key is None and not speaks_of_materials(cell) and cell.words not in NUMBERINGS
+            if (
+                unknown
+                and self._could_count(column)
+                and any(_FEW.fullmatch(c.strip()) for c in self._header.cells(column))
+            ):
+                raise self._open(column, "may hold the counts", "count")
+
+    def _mixes_materials(self, column: int) -> bool:
+        kinds = {" ".join(cell.casefold().split()) for cell in self._header.cells(column)}
+        apart = self._classed or "material" in self.others
+        return self._packed and not apart and len(kinds) > 1 and speaks_of_materials(self._header.headings[column])
+
+    def _mixing(self, column: int) -> str:
+        flag = self._header.flag(column)
+        return f"its materials are mixed in one bin; add --column material={flag}, or use `hmsched cut`"
+
+    def _may_be_the_size(self, column: int) -> bool:
+        """A roll's width beside its length, or greater numbers beside what was only guessed to be the size."""
+        header, size = self._header, self._header.headings[self.sizes[0]]
+        cell = header.headings[column]
+        if not (self._packed and header.numeric(column)) or self._size_is_named or "total" in cell.words:
+            return False
+        if cell.key == "size":
+            return True
+        digits = [max(map(len, header.cells(c)), default=0) for c in (column, self.sizes[0])]
+        return cell.key is None and (size.weak or size.words == "size") and digits[0] > digits[1]
+
     def _refuse_near_misses(self) -> None:
         """A misspelled heading must not make a count or a rule vanish."""
         keys = ["count", "due" if self._objective == "late-weight" else "deadline", *["weight"] * self._weighted]
@@ -189,10 +235,16 @@ class Roles(Assigned):
 
     def _note_the_rest(self) -> None:
         header, plain = self._header, []
+        if (name := self.others.get("name")) is not None and self._mixes_materials(name):
+            self._notes.append(f"{header.label(name)} only names the jobs: {self._mixing(name)}")
         for column in self._free:
             key, flag = header.headings[column].key, header.flag(column)
             if not header.headings[column].text and self._numbers_rows(column):
                 why = "it has no heading and numbers the rows, so it is an index"
+            elif self._mixes_materials(column):
+                why = self._mixing(column)
+            elif self._may_be_the_size(column):
+                why = f"the size is {header.label(self.sizes[0])}; if it is this one, add --column size={flag}"
             elif key == "weight":
                 why = f"only late-weight and weighted-bins have weights; --column size={flag} makes it the size"
             elif key == "due" and "due" not in self.others:
