@@ -59,7 +59,8 @@ def optimise(states: Sequence[SearchState], going: Callable[[], bool], context: 
     chosen = [search for search in SEARCHES if search.name not in context.without]
     parts = [Shared(state, context) for state in states]
     for stage in Stage:
-        parts = [shared for shared in parts if shared.state.open]
+        if not (parts := [shared for shared in parts if shared.state.open]):
+            return
         runners = [
             Runner(s.name, _while_open(shared.state, s.steps(shared)), s.share, s.delay, s.after, part)
             for part, shared in enumerate(parts)
@@ -68,7 +69,7 @@ def optimise(states: Sequence[SearchState], going: Callable[[], bool], context: 
         ]
         if stage is Stage.FIRST_PLAN:
             _run_past_limits(runners, going, context)
-        elif runners:
+        else:
             run_together(runners, going, context)
 
 
