@@ -82,15 +82,17 @@ class Draughtsman:
 
     def _pieces(self, start: Number, length: Number, count: int, name: str) -> Iterator[Segment]:
         step, text, width = length + self._words.order.kerf, self._words.length(length), self._at(length)
-        if count == 1 or self._fits(text, self._size, width):
+        if count == 1 or self._captions(0, width, text, name):
             for copy in range(count):
                 x = self._at(start + copy * step)
                 captions = self._captions(x, width, text, name)
                 yield Segment("piece", x, width, self._colours[length], f"{text} {name}".strip(), captions)
             return
         x, span, text = self._at(start), self._at((count - 1) * step + length), f"{compact(count)} {TIMES} {text}"
-        cuts = [self._at(start + copy * step) for copy in range(1, count)] if width >= self._size / 3 else []
         captions = self._captions(x, span, text, name)
+        # The marks of the cuts would run into an upright caption.
+        marked = width >= self._size / 3 and not any(caption.upright for caption in captions)
+        cuts = [self._at(start + copy * step) for copy in range(1, count)] if marked else []
         yield Segment("piece", x, span, self._colours[length], f"{text} {name}".strip(), captions, cuts)
 
     def _fits(self, text: str, size: float, room: float) -> bool:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Sequence
 from copy import copy
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from openpyxl.cell import Cell as SheetCell
@@ -172,6 +173,7 @@ def _column_widths(rows: list[_Row]) -> list[float]:
     return [width + spare for width in widths]
 
 
+@lru_cache(maxsize=4096)
 def _width(text: str, style: _Style) -> float:
     return lettering.width(text, style.size) * (1.1 if style.bold else 1) / 5.25
 
@@ -185,6 +187,8 @@ def _line_count(cell: Cell, room: float, style: _Style) -> int:
 
 def _cell(sheet: Any, value: Cell, numeric: bool, style: _Style, styles: dict[tuple[Any, ...], Any]) -> Any:
     """In a numeric column, a figure such as 6,000 mm becomes a number that is shown the same way."""
+    if not value and isinstance(value, str):
+        value = None
     form = None
     match = _NUMBER.fullmatch(value) if numeric and isinstance(value, str) and style is not _HEADER else None
     if match and survives_spreadsheet(match[1].replace(",", "")):
@@ -195,13 +199,14 @@ def _cell(sheet: Any, value: Cell, numeric: bool, style: _Style, styles: dict[tu
             form += f'"{match[3]}"'
     cell = safe_cell(sheet, value)
     if not isinstance(cell, SheetCell):
-        cell = WriteOnlyCell(sheet, cell or None if isinstance(cell, str) else cell)
-    key = (style, numeric, form or cell.number_format, cell.quotePrefix)
+        cell = WriteOnlyCell(sheet, cell)
+    wrapped = cell.data_type == "s"
+    key = (style, numeric, form or cell.number_format, cell.quotePrefix, wrapped)
     if key not in styles:  # Styling a cell takes far longer than copying its style.
         cell.number_format = key[2]
         cell.font = Font(name="Arial", size=style.size, bold=style.bold, color=style.colour[1:])
         cell.alignment = Alignment(
-            horizontal="right" if numeric else "left", vertical="center", wrap_text=True, indent=1
+            horizontal="right" if numeric else "left", vertical="center", wrap_text=wrapped, indent=1
         )
         if style.ground:
             cell.fill = PatternFill("solid", fgColor=style.ground[1:])

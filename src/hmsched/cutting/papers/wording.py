@@ -20,6 +20,7 @@ _MOST_MATERIALS_NAMED = 12
 _LONGEST_TEXT = 300
 _MOST_EXTRA_COLUMNS = 5
 _BLANK = Piece(0, 0)
+_LESS = {"bars": "fewer bars", "cost": "a lower cost", "length": "less stock"}
 _BEST = {"bars": "the fewest bars", "cost": "the lowest cost", "length": "the least length of stock"}
 
 
@@ -93,7 +94,7 @@ class Wording:
                 return Verdict("alarm", headline, "Nothing is cut.")
             rest = f"This plan cuts only {counted(plan.totals.pieces, 'piece', compact)}, from {self._used()}."
             if proven:
-                doubt = f"Proven: the stock gives no greater length of pieces, and these take {_BEST[plan.measure]}."
+                doubt = f"Proven: no plan cuts a greater length, or the same with {_LESS[plan.measure]}."
             elif plan.bound is None:
                 doubt = f"It is not proven that the stock gives no more. {_sentence(plan.message)}"
             else:
@@ -219,7 +220,7 @@ class Wording:
             else:
                 text, best = counted(reached["value"], "layout"), "the fewest"
             given = f" with that {'remnant' if name == 'patterns' else 'number of layouts'}" if said else ""
-            said.append(f"{text}: {'proven' if reached['proven'] else 'not proven'} {best}{given}")
+            said.append(f"{text}: {'proven' if reached['proven'] else 'not proven'} {best} from these bars{given}")
         return said
 
     def layout_heading(self, layout: Layout) -> tuple[str, str]:
