@@ -37,6 +37,8 @@ def lines(found):
         "Item,Qty,Length,Unit|a,4,1.2,m|b,2,900,mm",
         "Order,Width,Rolls|A,1200,4|B,900,2",
         "1200,4|900,2",
+        "Länge;St.|1.200;4|900;2",
+        "Code,Part,Length,Qty|A1,a,1200,4|A2,b,900,2",
         "4;1200|2;900",
         "4 x 1200|900x2",
         "4 x 1200, 2 x 900",
@@ -74,6 +76,7 @@ def test_other_cells_stay_with_their_piece():
         ("Length (m)|2.4", {"stock": "6000mm", "kerf": "4mm"}, ("m", Fraction(12, 5), 6, Fraction(1, 250))),
         ("Length|2400", {"stock": "6m", "kerf": "3,2mm"}, ("mm", 2400, 6000, Fraction(16, 5))),
         ("Feet,Inches|8,3.5|,6", {"stock": "16'", "kerf": "1/8"}, ("in", Fraction(199, 2), 192, Fraction(1, 8))),
+        ("Length,Qty|35.375,1|12,2", {"stock": 96}, (None, Fraction(283, 8), 96, 0)),
         ("Length|1.2 m|30 cm", {"stock": "10ft"}, ("cm", 120, Fraction(1524, 5), 0)),
     ],
 )
@@ -85,6 +88,8 @@ def test_lengths_convert(text, flags, expected):
 TWO = "Profile,Colour,Length|frame,white,1200|frame,black,900"
 QUESTIONS = [
     ("Part,Length,Zz|a,1200,4|b,900,2", {}),
+    ("Part,Length,x|a,1200,4|b,900,2", {}),
+    ("Part,Length,Qty,Item code|a,1200,4,K70|b,900,2,K62|c,800,2,K70", {}),
     ("Part,Length,No.|a,1200,1|b,900,2", {}),
     ("Part,Length,Qty,Part type|a,1200,2,box|b,900,1,flat", {}),
     ("Part,Length,Qty,Zz|a,1200,2,16|b,900,1,12", {}),

@@ -56,7 +56,7 @@ def is_count(cell: str) -> bool:
 
 
 def are_angles(values: Sequence[float]) -> bool:
-    return set(values) <= _ANGLES and bool({22.5, 45, 90}.intersection(values))
+    return set(values) <= _ANGLES and (bool({22.5, 90}.intersection(values)) or set(values) - {0} == {45})
 
 
 def material_key(text: str) -> str:

@@ -191,6 +191,9 @@ class Columns:
         if self._kinds[columns[0]] == "total" and self._with("count"):
             raise self._ask_which("length", columns[:1])
         self._take("length", columns[0])
+        for column in self._with("size"):
+            if headings[column].words == "x":  # Beside a length it may mean `times`.
+                self._kinds[column] = None
         for column in self._with("length", "feet", "inches") + columns[1:]:
             self._kinds[column] = "remark"
 
@@ -244,7 +247,8 @@ class Columns:
         alone = self._header.row is None and len(unheaded) == 1 and not self._reading.is_stock
         if alone and (self._share(unheaded[0]) <= 1 / 8 or self._named_length()):
             return self._take("count", unheaded[0])
-        for column in self._with(None, "number", "total", "part", "name", "end"):
+        batches = [c for c in self._with("place") if headings[c].words in ("batch", "lot")]
+        for column in self._with(None, "number", "total", "part", "name", "end") + batches:
             kind, values = self._kinds[column], self._values(column)
             labels = kind in ("part", "name") or (
                 kind == "number" and headings[column].words not in ("no", "n", "nr", "num", "number", "#", "numero")
@@ -327,7 +331,7 @@ class Columns:
             return
         texts = [c for c in self._with("name", "part") if not self._numeric(c)]
         unknown = [c for c in self._with(None) if not self._numeric(c) and self._all_differ(c)]
-        columns = texts or unknown[:1] or self._with("name", "part", "number", "place")
+        columns = texts or unknown[:1] or self._with("name", "part", "code", "number", "place")
         columns = [c for c in columns if any(self._cells(c))]
         if columns:
             column = max(columns, key=lambda c: sum(map(bool, self._cells(c))))
@@ -343,6 +347,9 @@ class Columns:
         cells = set(filter(None, self._cells(column)))
         if self._is_label(column) or len(cells) < 2:
             return
+        repeats = len(cells) < sum(map(bool, self._cells(column)))
+        if self._kinds[column] == "code" and repeats and not self.of["material"]:
+            raise self._ask_role(column, "could name materials", "material")
         named = {cell: self._stock_named(cell)[0] for cell in cells}
         # One `angle brace` among other names is a name.
         telling = (
@@ -355,7 +362,9 @@ class Columns:
 
     def _ask_unless_harmless(self, column: int) -> None:
         kind = self._kinds[column]
-        if kind in ("name", "part") or (kind in ("remark", "place") and self._header.headings[column].words == "shape"):
+        if kind in ("name", "part", "code") or (
+            kind in ("remark", "place") and self._header.headings[column].words == "shape"
+        ):
             self._ask_if_it_names_stock(column)
         if kind not in (None, "length") and not (
             kind == "end" and self._share(column) > 1 / 15 and max(self._values(column)) > 180
@@ -374,14 +383,16 @@ class Columns:
                 raise self._ask_role(column, "could name materials", "material")
             return
         values = self._values(column)
-        if are_angles(values) or self._numbers_rows(column) or self._is_derived(values) or self._share(column) > 3:
+        if are_angles(values) or self._numbers_rows(column) or self._is_derived(values):
             return
-        if self._share(column) > 1 / 15 and not self._named_length() and self.of["length"]:
+        if 1 / 15 < self._share(column) <= 3 and not self._named_length() and self.of["length"]:
             own = {"columns": [self._flag("length", self.of["length"][0]), self._flag("other", column)]}
             fault = self._ask_role(column, "could be a second length", "length", "material")
             fault.answers = (*fault.answers[:-1], (_MEANINGS["other"], own))
             raise fault
-        if len(set(values)) < len(values) or (len(values) <= _FEW_ROWS and self._whole(column)):
+        if len(set(values)) < len(values) or (
+            len(values) <= _FEW_ROWS and self._whole(column) and max(values) < 10_000
+        ):
             raise self._ask_role(column, "could name materials, as a diameter does", "material")
 
     def _is_wound(self, column: int) -> bool:

@@ -40,7 +40,10 @@ def joined_materials(rows: list[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
 def _joined(cells: list[str]) -> str:
     """A width and a thickness make 90x45."""
     signs = ["x" if _SIDE.fullmatch(left) and _SIDE.fullmatch(right) else " " for left, right in pairwise(cells)]
-    return "".join(cell + sign for cell, sign in zip(cells, [*signs, ""], strict=False))
+    return "".join(
+        (cell.removesuffix("mm").strip() if sign == "x" else cell) + sign
+        for cell, sign in zip(cells, [*signs, ""], strict=False)
+    )
 
 
 def read_list(source: Source, reading: ShopReading, bar: Bar | None) -> CutList:

@@ -8,20 +8,21 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
-from hmsched.cutting.reading.cell_contents import Bar, material_key
+from hmsched.cutting.reading.cell_contents import Bar, material_key, rough
 from hmsched.cutting.reading.column_roles import Columns
 from hmsched.cutting.reading.questions import ShopReading, length_unit
 from hmsched.cutting.reading.sources import Source, cells_of
-from hmsched.formats.notation import Stored
+from hmsched.formats.notation import OpenMark, Stored
 from hmsched.formats.reading import Fault
 from hmsched.formats.tables.body import DOUBTFUL, SUM, TOTAL, Body
-from hmsched.formats.tables.grid import Row, Skipped, grid_of
+from hmsched.formats.tables.grid import Grid, Row, Skipped, grid_of
+from hmsched.formats.tables.header import Header
 from hmsched.formats.tables.headings import starts_number
 from hmsched.formats.tables.roles import Assigned
 from hmsched.formats.tables.totals import Totals
 from hmsched.formats.tables.values import Values
 from hmsched.formats.units import MILLIMETRES, PIECES, converted
-from hmsched.model import InputError, Number
+from hmsched.model import InputError, Number, format_number
 from hmsched.model.checks import counted, shown
 
 _CURRENCY = re.compile(r"[€$£¥]|(?<![a-z])(?:eur|usd|gbp|chf|pln|czk|sek|nok|dkk|kr|zł|kč)\b\.?|[,.]-+$", re.IGNORECASE)
@@ -36,9 +37,34 @@ class _Lengths(Values):
     """A table's numbers, where lengths in any unit convert to that of the table."""
 
     unit: str | None
+    _reading: ShopReading
+
+    def __init__(
+        self, grid: Grid, header: Header, roles: Assigned, body: Body, reading: ShopReading, bar: Bar | None
+    ) -> None:
+        self._bar = bar
+        super().__init__(grid, header, roles, body, reading)
+
+    def _settle_mark(self, undecided: list[tuple[int, int, str, OpenMark]], grid: Grid) -> None:
+        """The stock can rule out one reading of 1.200: that too long for any bar, or beside 850 that of a crumb."""
+        column, bar = self._roles.sizes[0], self._bar
+        cells = [cell for place, _, cell, _ in undecided if place == column]
+        separators = {error.separator for *_, error in undecided}
+        if bar and cells and len(separators) == 1 and not self.notation.evidence:
+            unit = self._header.headings[column].unit
+            found = [rough(cell) or (0, None) for cell in cells]
+            shares = [
+                bar.share(value, next((u for u in (own, unit) if u in MILLIMETRES), None)) for value, own in found
+            ]
+            plain = [value for value in self.of[column] if value]
+            separator = separators.pop()
+            if plain and min(plain) >= 100 and max(shares) <= 1:
+                self.notation.evidence["," if separator == "." else "."] = format_number(min(plain))
+            elif min(shares) > 10 and max(shares) <= 1000:
+                self.notation.evidence[separator] = cells[0].strip()
+        super()._settle_mark(undecided, grid)
 
     def _apply_units(self) -> None:
-        assert isinstance(self._reading, ShopReading)
         column, stated = self._roles.sizes[0], self._reading.stated_unit
         headed, marked, values = self._header.headings[column].unit, self._marked[column], self.of[column]
         headed = headed if headed in MILLIMETRES else None
@@ -114,7 +140,7 @@ class LengthTable:
         grid = grid_of(rows, grid.word, reading)._replace(delimiter=grid.delimiter, merged=grid.merged)
         self._body = Body(grid, header, roles, reading)
         self._refuse_missing_lengths()
-        self.values = _Lengths(grid, header, roles, self._body, reading)
+        self.values = _Lengths(grid, header, roles, self._body, reading, bar)
         if not reading.is_stock:
             Totals(roles, self._body, self.values, reading).check()
         elif self._body.totals:

@@ -50,7 +50,7 @@ _KINDS = {
 _RANKS = {word: rank for rank, words in reversed(list(enumerate(_KINDS.values()))) for word in words.split()}
 _NAMES = list(_KINDS)
 _STEMS = [
-    word for word in _RANKS if len(word) >= 5 and word not in ("angle", "order", "piece", "level", "masse", "steel")
+    word for word in _RANKS if (len(word) >= 5 or word == "hoek") and word not in ("angle", "order", "piece", "level", "masse", "steel")
 ]
 """These are also found within compounds, such as Zuschnittlänge."""
 _ALONE = {"l", "q", "x", "long", "dl", "mass", "wall", "core", "zuschnitt"}
@@ -61,7 +61,8 @@ _TOTAL = re.compile(
 _CUT = re.compile(r"\b(?:cut|raw\b|rough|roh|brut|zuschnitt|sage|schnitt|coupe|debit|corte|taglio|zaag|ciec|rez|kap)")
 _OF_STOCK = re.compile(r"\b(?:stock|lager|waste|offcut|rest|remain|max|min|verschnitt)")
 _THINGS = (
-    "parts pieces items cuts bars rolls reels lengths boards teile stabe rollen stangen barres piezas barras units"
+    "parts pieces items cuts bars rolls reels coils lengths boards units"
+_THINGS += " teile stabe rollen stangen barres rouleaux bobines piezas barras rollos bobinas pecas barre rotoli"
 )
 _NUMBER_OF = ("no", "nr", "num", "number", "n", "#", "nombre", "numero", "nb", "nbre")
 _NUMBER_WORDS = (*_NUMBER_OF, "of", "de", "di", "off", "req", "reqd", "required", "needed", "each", "in", "total")
@@ -72,12 +73,14 @@ _WHOLE = {
     "unit": "unit,units,uom,einheit,unite,unidad,unita,eenheid,jednostka,enhet,yksikko",
     "size": ",".join(_CUTS),
     "amount": "amount,required,req,reqd,needed,available,stock,in stock,on hand,supply,bestand,lagerbestand,voorraad",
-    "count": "q ta,q te,q ty",
+    "count": "q ta,q te,q ty,st",
 }
 _WHOLE_HEADINGS = {heading: kind for kind, headings in _WHOLE.items() for heading in headings.split(",")}
 _SIGNS = {"price": "[€$£]", "section": "[⌀φ]|g/m[2²]|basis weight", "count": r"^n[or°]?\.?[ -]?(?:off|(?:in )?each)$"}
 _PRODUCTS = {"window", "door", "fenster", "cabinet", "room", "opening"}
 """Their sizes are not those of a bar."""
+_CODES = {"code", "codice", "codigo", "kod", "article", "articolo", "articulo", "sku"}
+"""A piece's own, or where it repeats, perhaps that of its stock."""
 _SORTS = {"type", "typ", "tipo", "kind", "art", "group", "category", "class", "family"}
 """`Part type` can be the material as well as the name."""
 
@@ -108,7 +111,7 @@ def _rank(word: str) -> int | None:
 
 
 def kind_of(cell: Heading) -> str | None:
-    """One of the kinds above, or feet, inches, unit, total, end (how one is cut), or amount (perhaps a count)."""
+    """One of the kinds above, or feet, inches, unit, total, code, end (how one is cut), or amount (perhaps a count)."""
     words = cell.words.split() or words_in(cell.text)
     whole = " ".join(words)
     if cell.text.lower() in ("maß", "maße") or whole in ("mm", "cm", "m"):
@@ -138,9 +141,11 @@ def _by_words(words: list[str]) -> str | None:
         return "material"
     if kind in ("size", "width", "height") and _PRODUCTS.intersection(words):
         return "place"
-    if kind in (None, "name", "part", "number"):
+    if words and kind in (None, "name", "part", "number"):
         if "stock" in words:  # A stock number names the bar.
             return "material"
+        if _CODES.intersection(words) or words[0].startswith("artikel"):
+            return "code"
         if _SORTS.intersection(words) and not {"cut", "end"}.intersection(words):
             return None
         if {"cut", "end", "ends"}.intersection(words) and kind is None:

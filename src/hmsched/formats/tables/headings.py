@@ -29,7 +29,8 @@ MATERIAL_WORDS = (
     "material materials mat matl werkstoff holzart materiau matiere materiale materiaal materiaali "
     "materijal материал species wood timber lumber essence madera legno houtsoort madeira drewno drevo traslag "
     "puulaji alloy legierung profile profil profilo profilato profiel perfil profiili профиль section querschnitt "
-    "seccion sezione doorsnede seccao secao przekroj prurez tvarsnitt poikkileikkaus extrusion steel stahl"
+    "seccion sezione doorsnede seccao secao przekroj prurez tvarsnitt poikkileikkaus extrusion steel stahl "
+    "virke treslag"
 )
 FINISH_WORDS = (
     "grade quality gute qualitat sorte nuance qualite calidad qualita kwaliteit qualidade gatunek jakost "
