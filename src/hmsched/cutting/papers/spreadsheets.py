@@ -206,7 +206,7 @@ def _cell(sheet: Any, value: Cell, numeric: bool, style: _Style, styles: dict[tu
         cell.number_format = key[2]
         cell.font = Font(name="Arial", size=style.size, bold=style.bold, color=style.colour[1:])
         cell.alignment = Alignment(
-            horizontal="right" if numeric else "left", vertical="center", wrap_text=wrapped, indent=1
+            horizontal="right" if numeric else "left", vertical="center", wrap_text=wrapped, indent=int(not numeric)
         )
         if style.ground:
             cell.fill = PatternFill("solid", fgColor=style.ground[1:])
