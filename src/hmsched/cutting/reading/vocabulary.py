@@ -50,7 +50,8 @@ _KINDS = {
 _RANKS = {word: rank for rank, words in reversed(list(enumerate(_KINDS.values()))) for word in words.split()}
 _NAMES = list(_KINDS)
 _STEMS = [
-    word for word in _RANKS if (len(word) >= 5 or word == "hoek") and word not in ("angle", "order", "piece", "level", "masse", "steel")
+    "hoek",
+    *(w for w in _RANKS if len(w) >= 5 and w not in ("angle", "order", "piece", "level", "masse", "steel")),
 ]
 """These are also found within compounds, such as Zuschnittlänge."""
 _ALONE = {"l", "q", "x", "long", "dl", "mass", "wall", "core", "zuschnitt"}
@@ -62,7 +63,7 @@ _CUT = re.compile(r"\b(?:cut|raw\b|rough|roh|brut|zuschnitt|sage|schnitt|coupe|d
 _OF_STOCK = re.compile(r"\b(?:stock|lager|waste|offcut|rest|remain|max|min|verschnitt)")
 _THINGS = (
     "parts pieces items cuts bars rolls reels coils lengths boards units"
-_THINGS += " teile stabe rollen stangen barres rouleaux bobines piezas barras rollos bobinas pecas barre rotoli"
+    " teile stabe rollen stangen barres rouleaux bobines piezas barras rollos bobinas pecas barre rotoli"
 )
 _NUMBER_OF = ("no", "nr", "num", "number", "n", "#", "nombre", "numero", "nb", "nbre")
 _NUMBER_WORDS = (*_NUMBER_OF, "of", "de", "di", "off", "req", "reqd", "required", "needed", "each", "in", "total")
