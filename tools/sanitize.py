@@ -23,7 +23,7 @@ NATIVE_TESTS = [
     "tests/test_threaded_solves.py",
 ]
 # One thread has no races, so only the first build runs these.
-SOLVES = ["tests/test_against_brute_force.py", "tests/test_invariants.py"]
+SOLVES = ["tests/test_against_brute_force.py", "tests/test_preferences.py", "tests/test_invariants.py"]
 OPTIONS = {
     "ASAN_OPTIONS": "detect_leaks=0",  # Python frees little at exit.
     "UBSAN_OPTIONS": "print_stacktrace=1",

@@ -14,8 +14,7 @@ void bind_search(nb::module_& module, const char* name) {
     using Patterns = std::vector<std::tuple<Number, Number, int, std::vector<std::pair<int, Number>>>>;
 
     const auto build = [](Search* self, const Pieces& pieces, const Stock& stock, std::vector<Number> setups,
-                          const Patterns& patterns, bool fewest_patterns, Number kept,
-                          std::tuple<int, Work, int> tuning, StopPoller::Check check) {
+                          const Patterns& patterns, bool fewest_patterns, Number kept, StopPoller::Check check) {
         Order<Number> order{{}, {}, std::move(setups)};
         for (const auto& [size, jobs, material, classes] : pieces)
             order.pieces.push_back({size, jobs, material, classes});
@@ -25,9 +24,10 @@ void bind_search(nb::module_& module, const char* name) {
         Plan<Number> plan;
         for (const auto& [frequency, leftover, type, cuts] : patterns)
             plan.push_back({frequency, leftover, type, cuts});
-        const auto [most_freed, move_work, moves_before_climb] = tuning;
-        new (self) Search(std::move(order), std::move(plan), fewest_patterns, kept,
-                          {most_freed, move_work, moves_before_climb}, std::move(check));
+        new (self) Search(std::move(order), std::move(plan), fewest_patterns, kept, std::move(check));
+    };
+    const auto advance = [](Search& search, Work work, int freed, Work move_work) {
+        return search.advance(work, {freed, move_work});
     };
     const auto exhaust = [](Search& search, std::vector<Number> bins, Work work) {
         const auto [outcome, done] = search.exhaust(std::move(bins), work);
@@ -40,7 +40,7 @@ void bind_search(nb::module_& module, const char* name) {
     };
     nb::class_<Search>(module, name)
         .def("__init__", build)
-        .def("advance", &Search::advance, WithoutGil())
+        .def("advance", advance, WithoutGil())
         .def("exhaust", exhaust, WithoutGil())
         .def("best", best);
 }

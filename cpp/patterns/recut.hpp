@@ -57,7 +57,6 @@ class Recut {
         if (levels_.size() <= static_cast<std::size_t>(most)) levels_.resize(most + 1);
         work += 20 + 8 * wanted_.size();
         limit_ = work + allowed;
-        shuffled_ = shuffled;
         skipped_ = solved_ = false;
         const bool ended = next_pattern(0, {bins, waste, remnant, most});
         return solved_ ? Outcome::kFound : ended || skipped_ ? Outcome::kUnknown : Outcome::kImpossible;
@@ -109,9 +108,8 @@ class Recut {
         if (low <= high && rest.patterns > 1) low = std::max(low, least_top_frequency(rest));
         if (low > high) return false;
         list_frequencies(level.frequencies, low, high);
-        const std::size_t count = level.frequencies.size(), start = shuffled_ && count ? random_.below(count) : 0;
-        for (std::size_t i = 0; i < count; ++i) {
-            level.frequency = level.frequencies[(start + i) % count];
+        for (const Number frequency : level.frequencies) {
+            level.frequency = frequency;
             if (work > limit_) return true;
             if (rest.patterns <= 2 && !splits_in_two(level.frequency, rest.bins - level.frequency)) continue;
             for (const int type : types_) {
@@ -282,17 +280,19 @@ class Recut {
 
     bool finish(int depth) {
         if (std::any_of(wanted_.begin(), wanted_.end(), [](auto& w) { return w.left > 0; })) return false;
-        found.clear();
+        Plan<Number> plan;
         for (int d = 0; d < depth; ++d) {
             const Level& level = levels_[d];
             Pattern<Number> pattern{level.frequency, level.leftover, level.type, level.cuts};
             for (auto& cut : pattern.cuts) cut.first = wanted_[cut.first].piece;
             std::sort(pattern.cuts.begin(), pattern.cuts.end());
-            add_pattern(found, pattern);
+            add_pattern(plan, pattern);
             work += 40;
         }
         const auto same = [](auto& a, auto& b) { return a.frequency == b.frequency && a.same_layout(b); };
-        return solved_ = !std::is_permutation(found.begin(), found.end(), given_->begin(), given_->end(), same);
+        if (std::is_permutation(plan.begin(), plan.end(), given_->begin(), given_->end(), same)) return false;
+        found = std::move(plan);
+        return solved_ = true;
     }
 
     const Order<Number>& order_;
@@ -306,7 +306,7 @@ class Recut {
     std::vector<std::pair<Number, Number>> by_copies_;
     Number longest_ = 0;
     Work limit_ = 0, polled_ = 0;
-    bool shuffled_ = false, skipped_ = false, solved_ = false;
+    bool skipped_ = false, solved_ = false;
 };
 
 }  // namespace hmsched::patterns

@@ -125,9 +125,10 @@ class Parameters(NamedTuple):
     stall_slices: int = 10  # without a gain, times the square of the number of lengths, end a search
     longest_stall: int = 30_000  # in slices
     recut_slice: int = 250_000  # C++ steps in about a millisecond
-    recut_move: int = 10_000  # C++ steps for cutting the freed patterns anew
-    most_freed_patterns: int = 8  # in one move
-    moves_before_climb: int = 20  # on average, between two that may add a pattern
+    first_move: int = 1200  # C++ steps for cutting freed patterns anew; it grows with the root of the slices spent
+    first_freed: int = 5  # the most patterns that a move frees; one more for each fourfold of the slices spent
+    most_freed: int = 13  # where that growth ends
+    moves_to_proofs: int = 2  # slices of moves in a round, for each slice of an attempt at a proof
     exhausted_patterns: int = 14  # up to so many, all plans with fewer are searched
     stock_mixes: int = 2000  # the most ways to spend the cost that a proof goes through
     presolved_jobs_a_slice: int = 10  # job types for which a solve is set up in about a millisecond

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import isqrt
+
 from hmsched.engine.parameters import parameters
 from hmsched.native._patterns import NarrowSearch, WideSearch
 from hmsched.preferences.choice import Choice, Effort
@@ -24,15 +26,15 @@ def improve(choice: Choice, name: str, effort: Effort) -> bool:
 
     slices, improved_at = parameters().first_preference_round, 0
     while not proven():
-        before = choice.figures[name]
-        recutting.wander(slices)
+        before, spent = choice.figures[name], effort.spent
+        recutting.wander(slices * parameters().moves_to_proofs)
         if not proven():
             recutting.exhaust(slices)
         if bounds is not None and not proven():
             bounds.narrow(effort, slices)
         if choice.figures[name] != before:
             improved_at = effort.spent
-        elif effort.spent - improved_at > _patience(choice):
+        elif effort.spent == spent or effort.spent - improved_at > _patience(choice):
             break
         slices *= 2
     return proven()
@@ -68,13 +70,22 @@ class _Recutting:
 
     def wander(self, slices: int) -> None:
         search, improved = self._current(), False
+        if search is None:
+            return
         try:
             for _ in range(slices):
                 self._effort.spend(self._effort.grant(1))
-                improved |= search is not None and search.advance(parameters().recut_slice)
+                improved |= search.advance(parameters().recut_slice, *self._move())
         finally:
             if improved:
                 self._offer()
+
+    def _move(self) -> tuple[int, int]:
+        """The most patterns that a move frees, and its steps. Small moves gain fastest, and large ones go further."""
+        tuning = parameters()
+        steps = tuning.first_move * isqrt(self._effort.spent)
+        freed = min(tuning.first_freed + self._effort.spent.bit_length() // 2, tuning.most_freed)
+        return (freed, steps) if self._name == "patterns" else (max(freed - 3, 2), steps // 2)
 
     def exhaust(self, slices: int) -> None:
         search, a_slice = self._current(), parameters().recut_slice
@@ -110,7 +121,7 @@ class _Recutting:
         choice, pieces, tuning = self._choice, self._choice.pieces, parameters()
         if self._schedule is choice.schedule:
             return self._search
-        self._schedule = choice.schedule
+        self._schedule, self._search = choice.schedule, None
         longest = max(max(abs(stock.capacity), stock.min_load) for stock in pieces.stock) + sum(pieces.setups)
         largest = max(longest * (self._bins + len(pieces.pieces) + tuning.exhausted_patterns), pieces.job_count)
         if largest >= _WIDE:
@@ -127,7 +138,6 @@ class _Recutting:
             plan,
             self._name == "patterns",
             kept,
-            (tuning.most_freed_patterns, tuning.recut_move, tuning.moves_before_climb),
             self._effort.check,
         )
         return self._search
