@@ -26,7 +26,6 @@ from hmsched.methods.searches import SEARCHES
 NEVER = 10**400
 TREE = "branch-and-price"
 TRICKS: dict[str, tuple[str, dict[str, Any]]] = {  # the search that it belongs to, and the parameters that turn it off
-    "pigeonholes": ("counting-bounds", {"pigeonhole_jobs": 0}),
     "balancing-kernel": ("residues", {"long_machine_jobs": NEVER}),
     "compact-program": ("bin-completion", {"compact_variables": 0}),
     "smoothing": ("lp-bound", {"smoothing": (0.0,)}),
@@ -43,8 +42,7 @@ TRICKS: dict[str, tuple[str, dict[str, Any]]] = {  # the search that it belongs 
     "pair-branching": (TREE, {"pair_branching_jobs": 0}),
     "node-searches": (TREE, {"node_search_machines": -(10**6)}),
     "long-dive-steps": (TREE, {"dive_machines_a_step": 10**9}),
-    "diagram": ("block-ranges", {"diagram_arcs": 0}),
-    "free-blocks": ("block-ranges", {"free_blocks": ()}),
+    "diagram": ("block-ip", {"diagram_arcs": 0}),
     "unpriced-positions": ("position-branching", {"unpriced_states": 0}),
 }
 

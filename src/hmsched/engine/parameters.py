@@ -26,7 +26,6 @@ class Parameters(NamedTuple):
     # Greedy plans and counting bounds
     best_fit_refusals: int = 64  # machines that turn a job down before best fit opens a new one
     spread_types: int = 256  # up to so many job types, each machine may get some of each
-    pigeonhole_jobs: int = 16  # jobs a machine, past which counting seldom beats the total load
 
     # Local search and bin completion
     short_list_jobs: int = 40  # up to these, one compiled call finds the least makespan
@@ -107,7 +106,6 @@ class Parameters(NamedTuple):
     diagram_steps: int = 400_000  # the most in one search, which remembers each
     block_variables: int = 400  # the most in an integer program over whole blocks
     block_points: int = 2000  # up to so many, all points of a block become columns
-    free_blocks: tuple[int, ...] = (1, 2, 4)  # how many may differ from the LP's columns, in turn
 
     # Weighted bins
     unpriced_states: int = 3000  # with so few sets of remaining jobs, the search needs no LP

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from hmsched.engine.blocks.block_programs import around, decide_blocks, refute_by_ranges
+from hmsched.engine.blocks.block_programs import decide_blocks, refute_by_ranges
 from hmsched.engine.blocks.block_rules import BlockRules
 from hmsched.engine.colgen.aggregates import Extras
 from hmsched.engine.colgen.pricing import Priced, Pricer, worth
@@ -13,7 +13,6 @@ from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Configuration, Program
 from hmsched.engine.deciders import LinearDecider
 from hmsched.engine.exact.polytope import Polytope
-from hmsched.engine.runtime.steps import first_answer
 
 
 class _BlockPricer(Pricer):
@@ -57,9 +56,7 @@ class _BlockRounding(Rounding):
     def decide(self, program: Program) -> Steps[Answer]:
         # The budget may be vast, and a plan rounded from the LP's optimum spares the search most of it.
         shares = yield from self.relaxation.solve(program, optimise=True)
-        if isinstance(shares, Refuted):
-            return shares
-        return (yield from first_answer(around(program, [jobs for _, jobs in shares]), self.close(program, shares)))
+        return shares if isinstance(shares, Refuted) else (yield from self.close(program, shares))
 
     def refute(self, program: Program) -> Refuted | None:
         return refute_by_ranges(program)

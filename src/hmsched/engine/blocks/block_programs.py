@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from hmsched.engine.blocks.block_rules import block_rules
 from hmsched.engine.core.answers import Answer, Refuted, Steps
-from hmsched.engine.core.program import Configuration, Plan, Program, merged
+from hmsched.engine.core.program import Program, merged
 from hmsched.engine.exact.column_program import solve_over_columns
 from hmsched.engine.exact.integer_program import solve_integer
 from hmsched.engine.parameters import parameters
@@ -17,7 +17,7 @@ from hmsched.engine.runtime.steps import first_answer
 def refute_by_ranges(program: Program) -> Refuted | None:
     """Refute a demand that is negative, or more than the machines can run and the budget can leave out."""
     cost = 0
-    for count, most, penalty in zip(program.demand, block_rules(program).most, _penalties(program), strict=True):
+    for count, most, penalty in zip(program.demand, block_rules(program).most, program.job_penalties, strict=True):
         short = max(count - program.machine_types[0].count * most, 0)
         if count < 0 or (short and penalty is None):
             return Refuted()
@@ -37,9 +37,12 @@ def decide_blocks(program: Program) -> Steps[Answer]:
         return None
 
     def by_points() -> Steps[Answer]:
-        if count > 1 and count * len(rules.block.lower) > parameters().block_variables:
+        width = len(rules.block.lower)
+        if count > 1 and count * width > parameters().block_variables:
             return None
-        return (yield from _with_free_points(program, count)) or Refuted()
+        if (values := (yield from _solve(program, [1] * count))) is None:
+            return Refuted()
+        return merged({(0, rules.configuration(values[k * width : (k + 1) * width])): 1} for k in range(count))
 
     def by_columns() -> Steps[Answer]:
         if rules.diagram is None or rules.diagram.points > parameters().block_points:
@@ -52,54 +55,25 @@ def decide_blocks(program: Program) -> Steps[Answer]:
     return (yield from first_answer(by_sum(), by_points(), by_columns()))
 
 
-def around(program: Program, configurations: Sequence[Configuration]) -> Steps[Answer]:
-    """Look for a plan in which all but a few machines run these configurations. Never refutes."""
-    rules = block_rules(program)
-    few = [free for free in parameters().free_blocks if free * len(rules.block.lower) <= parameters().block_variables]
-    return first_answer(*(_with_free_points(program, free, configurations) for free in few))
+def _solve(program: Program, groups: Sequence[int]) -> Steps[list[int] | None]:
+    """Meet the demand with all machines, in groups of these sizes.
 
-
-def _with_free_points(program: Program, free: int, configurations: Sequence[Configuration] = ()) -> Steps[Plan | None]:
-    values = yield from _solve(program, [1] * free, configurations)
-    if values is None:
-        return None
-    rules = block_rules(program)
-    width = len(rules.block.lower)
-    plans = [{(0, rules.configuration(values[k * width : (k + 1) * width])): 1} for k in range(free)]
-    plans += [{(0, c): copies} for c, copies in zip(configurations, values[free * width :], strict=False)]
-    return merged(plans)
-
-
-def _penalties(program: Program) -> Sequence[int | None]:
-    return program.penalties or [None] * len(program.demand)
-
-
-def _solve(
-    program: Program, groups: Sequence[int], configurations: Sequence[Configuration] = ()
-) -> Steps[list[int] | None]:
-    """Meet the demand with groups of so many machines, and the configurations on all others.
-
-    The variables are for each group a point of the block scaled by its size, then the copies of each configuration,
-    then what is left out of each job and of the budget.
+    The variables are for each group a point of the block scaled by its size, then what is left out of each job and of
+    the budget.
     """
     rules = block_rules(program)
-    block, jobs, penalties = rules.block, len(program.demand), _penalties(program)
-    width, others = len(block.lower), program.machine_types[0].count - sum(groups)
-    points, columns = width * len(groups), [dict(configuration) for configuration in configurations]
-    claim(8 * (len(groups) * len(block.rows) + jobs) * (points + len(columns) + jobs))
-    rows = [
-        [*[0] * start, *row, *[0] * (points - start - width + len(columns) + jobs + 1)]
-        for start in range(0, points, width)
-        for row in block.rows
-    ]
+    block, jobs, penalties = rules.block, len(program.demand), program.job_penalties
+    width = len(block.lower)
+    points = width * len(groups)
+    claim(8 * (len(groups) * len(block.rows) + jobs) * (points + jobs))
+    starts = range(0, points, width)
+    rows = [[*[0] * start, *row, *[0] * (points - start - width + jobs + 1)] for start in starts for row in block.rows]
     for job, form in enumerate(rules.forms):
-        counts = [column.get(job, 0) for column in columns]
-        rows.append([*form] * len(groups) + counts + [int(job == other) for other in range(jobs + 1)])
-    rows.append([*[0] * points, *[1] * len(columns), *[0] * (jobs + 1)])
-    rows.append([*[0] * (points + len(columns)), *[penalty or 0 for penalty in penalties], 1])
+        rows.append([*form] * len(groups) + [int(job == other) for other in range(jobs + 1)])
+    rows.append([*[0] * points, *[penalty or 0 for penalty in penalties], 1])
     rhs = [size * b for size in groups for b in block.rhs]
     rhs += [count + sum(groups) * origin for count, origin in zip(program.demand, rules.origin, strict=True)]
-    lower = [size * low for size in groups for low in block.lower] + [0] * (len(columns) + jobs + 1)
-    upper = [size * high for size in groups for high in block.upper] + [others] * len(columns)
+    lower = [size * low for size in groups for low in block.lower] + [0] * (jobs + 1)
+    upper = [size * high for size in groups for high in block.upper]
     upper += [0 if penalty is None else count for count, penalty in zip(program.demand, penalties, strict=True)]
-    return solve_integer(rows, [*rhs, others, program.budget], lower, [*upper, program.budget])
+    return solve_integer(rows, [*rhs, program.budget], lower, [*upper, program.budget])

@@ -15,7 +15,6 @@ from hmsched.engine.bounds.pooled import cheapest_rejection, pooled_limits
 from hmsched.engine.core.answers import Refuted
 from hmsched.engine.core.program import NO_CLASS, Program, Resource, dot
 from hmsched.engine.core.proofs import Prices, Totals
-from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint
 
 
@@ -139,16 +138,6 @@ class _Totals:
 
         ranking, high, machines = _Ranking(weights, self.needed), max(highs), self.machines
         share, extra = divmod(ranking.count - 1, machines)
-        for k in range(1, min(share, parameters().pigeonhole_jobs) + 1):
-            # Some machine runs k + 1 of the k * machines + 1 heaviest jobs.
-            rank = k * machines + 1
-            if ranking.load(rank) - ranking.load(rank - k - 1) > high:
-                at, values = ranking.position(rank), [0] * len(weights)
-                for job in ranking.jobs[:at]:
-                    values[job] = self.needed[ranking.jobs[at]]
-                values[ranking.jobs[at]] = rank - ranking.ranks[at]  # The copies of the last type share its part.
-                yield Prices(values)
-
         # The fullest extra + 1 machines run at least share + 1 jobs each on average, at best the lightest.
         crowded = (extra + 1) * (share + 1)
         if ranking.loads[-1] - ranking.load(ranking.count - crowded) > (extra + 1) * high:
@@ -210,10 +199,8 @@ class _Totals:
             # Time up to a job's limit is worth the highest rate paid at that limit or a later one.
             _, paid, scale = cheapest_rejection(program, resource, limits)
             rates = [*accumulate(reversed(paid), max)][::-1]
-            values = [
-                rate * w if p is None else min(rate * w, scale * p)
-                for rate, w, p in zip(rates, weights, program.penalties, strict=True)
-            ]
+            priced = zip(map(mul, rates, weights), program.penalties, strict=True)
+            values = [value if penalty is None else min(value, scale * penalty) for value, penalty in priced]
             held = dot(rates, limits) - dot(rates[1:], limits)
             if dot(values, program.demand) - held > scale * program.budget:
                 yield Prices(values, scale)

@@ -12,7 +12,7 @@ from hmsched.engine.colgen.aggregates import Aggregate, folded
 from hmsched.engine.colgen.master import Branching, Caps, Column, Duals, Master, Shares, direction, fits
 from hmsched.engine.colgen.pricing import Pricer, worth
 from hmsched.engine.core.answers import Refuted, Steps
-from hmsched.engine.core.program import Program
+from hmsched.engine.core.program import Program, dot
 from hmsched.engine.core.proofs import Prices
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
@@ -55,9 +55,8 @@ class Relaxation:
     def takes_limits(self, program: Program) -> bool:
         """Whether the numbers are small enough for floats and the compiled pricing, which alone know aggregates."""
         pricers = (self.pricer(program, machine) for machine in range(len(program.machine_types)))
-        return max(sum(program.demand), _largest_cost(program)) <= parameters().float_counts and all(
-            pricer.takes_extras(program.demand) for pricer in pricers
-        )
+        small = max(sum(program.demand), _largest_cost(program)) <= parameters().float_counts
+        return small and all(pricer.takes_extras(program.demand) for pricer in pricers)
 
     def binding(self) -> list[Aggregate]:
         return self._floats.binding() if self._floats else []
@@ -186,20 +185,15 @@ def _slack(program: Program, branching: Branching, duals: Duals, uppers: Sequenc
     """The inequality of `Prices`, negative if it refutes, given the most that an uncapped column is worth."""
     values, scale, _, row_prices = duals
     gains = [upper - scale * machine.cost for upper, machine in zip(uppers, program.machine_types, strict=True)]
-    gains = [
-        max(gain, 0) if machine.optional or machine.rules.allows(()) else gain
-        for gain, machine in zip(gains, program.machine_types, strict=True)
-    ]
-    held = sum(program.usable(machine) * gain for machine, gain in zip(program.machine_types, gains, strict=True))
+    gains = [max(gain, 0) if k.may_idle else gain for gain, k in zip(gains, program.machine_types, strict=True)]
+    held = dot([program.usable(machine) for machine in program.machine_types], gains)
     held += sum([row_price * branching.limits[aggregate] for aggregate, row_price in row_prices])
     for (machine, configuration), cap in branching.caps.items():
         if cap:
-            net = worth(values, configuration) - sum(
-                [row_price * aggregate.of(machine, configuration) for aggregate, row_price in row_prices]
-            )
-            held += cap * max(net - scale * program.machine_types[machine].cost - gains[machine], 0)
-    demanded = sum([value * count for value, count in zip(values, program.demand, strict=True)])
-    return scale * program.budget + held - demanded, gains
+            paid = sum([row_price * aggregate.of(machine, configuration) for aggregate, row_price in row_prices])
+            paid += scale * program.machine_types[machine].cost
+            held += cap * max(worth(values, configuration) - paid - gains[machine], 0)
+    return scale * program.budget + held - dot(values, program.demand), gains
 
 
 def _within_count(shares: Shares, program: Program) -> Shares:

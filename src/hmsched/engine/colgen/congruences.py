@@ -32,13 +32,12 @@ def by_congruences(program: Program, relaxation: Relaxation) -> Steps[Congruence
     for index in types:
         machine = program.machine_types[index]
         best = gains[index] + duals.scale * machine.cost
-        found = yield from relaxation.pricer(program, index).above(
-            duals.values, program.demand, best - gap - 1, MOST_COLUMNS
-        )
+        pricer = relaxation.pricer(program, index)
+        found = yield from pricer.above(duals.values, program.demand, best - gap - 1, MOST_COLUMNS)
         if found is None:
             return None
         losses = {configuration: best - worth(duals.values, configuration) for configuration in found}
-        if machine.optional or machine.rules.allows(()):
+        if machine.may_idle:
             losses[()] = gains[index]
         for configuration, loss in losses.items():
             counts = dict(configuration)

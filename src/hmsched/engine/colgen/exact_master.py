@@ -18,22 +18,22 @@ class ExactMaster:
     """Rows: the jobs, the machine types (unless the LP has a direction), then one for each capped column."""
 
     def __init__(self, program: Program, caps: Caps, columns: Iterable[Column], basis: Sequence[Label]) -> None:
-        self._program = program
+        self._types = program.machine_types
         self._direction = direction(program)
         self._jobs = len(program.demand)
         counts = [] if self._direction else [program.usable(machine) for machine in program.machine_types]
+        self._target = self._direction * program.usable(program.machine_types[0]) if self._direction else program.budget
         self._cap_rows = {column: self._jobs + len(counts) + row for row, column in enumerate(caps)}
         self._lp = ExactLP([*program.demand, *counts, *caps.values()])
         self._labels: list[Label] = []
         self._costs: list[int] = []
         self._places: dict[Label, int] = {}
         self._feasible = False
-        for job in range(self._jobs):
-            penalty = program.penalties[job] if program.penalties else None
+        for job, penalty in enumerate(program.penalties):
             if penalty is not None:
                 self._append(job, [(job, 1)], penalty)
         for index, machine in enumerate(program.machine_types[: len(counts)]):
-            if machine.optional or machine.rules.allows(()):
+            if machine.may_idle:
                 self._append(self._jobs + index, [(self._jobs + index, 1)], 0)
         for row in self._cap_rows.values():
             self._append(row, [(row, 1)], 0)
@@ -53,7 +53,7 @@ class ExactMaster:
                 entries = [*configuration] if self._direction else [*configuration, (self._jobs + machine, 1)]
                 if column in self._cap_rows:
                     entries.append((self._cap_rows[column], 1))
-                self._append(column, entries, self._direction or self._program.machine_types[machine].cost)
+                self._append(column, entries, self._direction or self._types[machine].cost)
         return len(self._labels) > before
 
     def solve(self) -> Steps[bool]:
@@ -63,11 +63,8 @@ class ExactMaster:
     def within_budget(self) -> bool:
         if not self._feasible:
             return False
-        program = self._program
         cost = sum(self._costs[place] * value for place, value in self._lp.primal().items())
-        return cost <= (
-            self._direction * program.usable(program.machine_types[0]) if self._direction else program.budget
-        )
+        return cost <= self._target
 
     def shares(self) -> Shares:
         labelled = ((self._labels[place], value) for place, value in self._lp.primal().items())
@@ -85,9 +82,7 @@ class ExactMaster:
         if self._direction:
             yield Duals(values[: self._jobs], 0, [self._direction * scale])
         else:
-            floors = [
-                scale * machine.cost - values[self._jobs + k] for k, machine in enumerate(self._program.machine_types)
-            ]
+            floors = [scale * machine.cost - values[self._jobs + k] for k, machine in enumerate(self._types)]
             yield Duals(values[: self._jobs], scale, floors)
 
     def rate(self, gains: Sequence[int]) -> None:

@@ -38,13 +38,8 @@ class FloatMaster:
         self._rows = rows = jobs + len(program.machine_types)
         self._first = rows + jobs + 1
         self._direction = direction(program)
-        self._highs = highs = Model(
-            context,
-            simplex_strategy=0,
-            simplex_scale_strategy=0,
-            dual_feasibility_tolerance=TOLERANCE,
-            primal_feasibility_tolerance=TOLERANCE,
-        )
+        tolerances = {"dual_feasibility_tolerance": TOLERANCE, "primal_feasibility_tolerance": TOLERANCE}
+        self._highs = highs = Model(context, simplex_strategy=0, simplex_scale_strategy=0, **tolerances)
         zeros, places = np.zeros(self._first), np.arange(self._first, dtype=np.int32)
         highs.change("addRows", rows, zeros[:rows], zeros[:rows], 0, places[:0], places[:0], zeros[:0])
         signs = np.where(places < rows, 1.0, -1.0)
@@ -64,7 +59,7 @@ class FloatMaster:
     def _choose_costs(self, program: Program) -> Floats:
         """Set the columns' costs, and return those of the variables before them."""
         costs = [machine.cost for machine in program.machine_types]
-        penalties = program.penalties or [None] * self._jobs
+        penalties = program.job_penalties
         self._costless = not any(costs) and not any(penalties)
         self._cost_unit = 1 if self._direction else max(1, *costs, *(penalty or 0 for penalty in penalties))
         self._machine_costs = np.array([self._direction or cost / self._cost_unit for cost in costs], float)
@@ -88,9 +83,7 @@ class FloatMaster:
         self._purge()
         rules = [machine.rules for machine in program.machine_types]
         if rules != self._rules:
-            self._allowed = np.array(
-                [rules[machine].allows(c) for machine, c in checked(self._columns, checkpoint)], bool
-            )
+            self._allowed = np.array([rules[k].allows(c) for k, c in checked(self._columns, checkpoint)], bool)
             self._rules, self._sizes = rules, _relative_sizes(program)
         self._unit = max(1, max(program.demand) >> 20)
         self._set_rows(program, branching.limits)
@@ -124,23 +117,20 @@ class FloatMaster:
             loose = {-place - 1 for place in highs.basic()}
             gone = [row for row, t in enumerate(self._aggregates, self._rows) if t not in limits and row in loose]
             highs.change("deleteRows", len(gone), np.array(gone, np.int32))
-            self._aggregates = [
-                aggregate for row, aggregate in enumerate(self._aggregates, self._rows) if row not in gone
-            ]
+            self._aggregates = [t for row, t in enumerate(self._aggregates, self._rows) if row not in gone]
         known = set(self._aggregates)
         if fresh := [aggregate for aggregate in limits if aggregate not in known]:
             self._make_room(len(self._columns), len(self._arrays.jobs), len(self._aggregates) + len(fresh))
             matrix = np.insert(self._arrays.aggregated(fresh, self._jobs), 0, -1.0, axis=1)
             rows, places = np.nonzero(matrix)
             starts = np.searchsorted(rows, np.arange(len(fresh))).astype(np.int32)
-            zeros, variables = np.zeros(len(fresh)), (places + self._first - 1).astype(np.int32)
-            highs.change(
-                "addRows", len(fresh), zeros - math.inf, zeros, len(rows), starts, variables, matrix[rows, places]
-            )
+            upper, variables = np.zeros(len(fresh)), (places + self._first - 1).astype(np.int32)
+            entries = matrix[rows, places]
+            highs.change("addRows", len(fresh), upper - math.inf, upper, len(rows), starts, variables, entries)
             self._aggregates += fresh
         self._demand = np.array([count / self._unit for count in program.demand])
         self._counts = np.array([program.usable(machine) / self._unit for machine in program.machine_types])
-        self._idle = np.array([machine.optional or machine.rules.allows(()) for machine in program.machine_types])
+        self._idle = np.array([machine.may_idle for machine in program.machine_types])
         self._limits = np.array([limits.get(aggregate, math.inf) for aggregate in self._aggregates], float) / self._unit
         least, most = np.where(self._idle, -math.inf, self._counts), self._counts
         if self._direction:
@@ -171,9 +161,8 @@ class FloatMaster:
         order = np.argsort(owners, kind="stable")
         starts = np.searchsorted(owners[order], np.arange(count)).astype(np.int32)
         costs, lower, upper = self._machine_costs[arrays.machine_types], np.zeros(count), self._upper[before:]
-        self._highs.change(
-            "addCols", count, costs, lower, upper, len(order), starts, rows[order].astype(np.int32), entries[order]
-        )
+        rows, entries = rows[order].astype(np.int32), entries[order]
+        self._highs.change("addCols", count, costs, lower, upper, len(order), starts, rows, entries)
 
     def _make_room(self, columns: int, entries: int, aggregates: int) -> None:
         """Memory for our copy of the columns, for HiGHS's, and for its LU factors, assumed no larger than those."""
@@ -205,10 +194,8 @@ class FloatMaster:
         def pay(pivots: int) -> int:
             return 1 + (len(self._columns) + pivots * self._rows // 6) // 3000
 
-        solution = yield from self._highs.solve(
-            self._rows + len(self._aggregates), self._first + len(self._columns), pay
-        )
-        if solution is None:
+        rows, variables = self._rows + len(self._aggregates), self._first + len(self._columns)
+        if (solution := (yield from self._highs.solve(rows, variables, pay))) is None:
             return False
         self._primal, self._duals, self._reduced = solution.primal, solution.duals, solution.reduced[self._first :]
         costs = np.concatenate([self._first_costs, self._machine_costs[self._arrays.machine_types]])
@@ -243,9 +230,7 @@ class FloatMaster:
         return {self._columns[place]: float(values[place]) * self._unit for place in np.flatnonzero(values > 1e-8)}
 
     def binding(self) -> list[Aggregate]:
-        return [
-            aggregate for aggregate, dual in zip(self._aggregates, self._duals[self._rows :], strict=True) if dual < 0
-        ]
+        return [self._aggregates[row] for row in np.flatnonzero(self._duals[self._rows :] < 0)]
 
     def basis(self) -> list[Column | int]:
         """The basic columns, and the rows whose slack is basic."""
@@ -266,9 +251,8 @@ class FloatMaster:
     def _own_prices(self) -> Floats:
         """The dual values by row. A machine type's is the worth above which one of its columns improves the LP."""
         jobs, types, aggregates = np.split(self._duals, [self._jobs, self._rows])
-        return np.concatenate(
-            [jobs, self._machine_costs - types, np.where(self._limits < math.inf, -aggregates, 0).clip(0)]
-        )
+        row_prices = np.where(self._limits < math.inf, -aggregates, 0).clip(0)
+        return np.concatenate([jobs, self._machine_costs - types, row_prices])
 
     def duals(self) -> Iterator[Duals]:
         own, jobs, rows = self._own_prices(), self._jobs, self._rows
@@ -281,11 +265,7 @@ class FloatMaster:
             scaled = prices * self._grid
             scaled[jobs:rows] += 2 * TOLERANCE * self._grid
             whole = [int(price) for price in scaled.tolist()]
-            row_prices = [
-                (aggregate, row_price)
-                for aggregate, row_price in zip(self._aggregates, whole[rows:], strict=True)
-                if row_price
-            ]
+            row_prices = [(t, price) for t, price in zip(self._aggregates, whole[rows:], strict=True) if price]
             yield Duals(whole[:jobs], 0 if self._direction or self._costless else scale, whole[jobs:rows], row_prices)
 
     def rate(self, gains: Sequence[int]) -> None:
@@ -306,10 +286,8 @@ class FloatMaster:
         fresh = [column for column in columns if column not in self._places]
         arrays, own = Columns.of(fresh), self._own_prices()
         # Not a matrix product, whose rounding would depend on the number of BLAS threads.
-        worth = arrays.worth(own) - np.einsum(
-            "t,tc->c", own[self._rows :], arrays.aggregated(self._aggregates, self._jobs)
-        )
-        improving = worth > own[self._jobs + arrays.machine_types] + TOLERANCE
+        paid = np.einsum("t,tc->c", own[self._rows :], arrays.aggregated(self._aggregates, self._jobs))
+        improving = arrays.worth(own) - paid > own[self._jobs + arrays.machine_types] + TOLERANCE
         if not improving.any():
             return False
         self._purge()

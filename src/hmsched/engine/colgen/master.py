@@ -55,8 +55,8 @@ class Master(Protocol):
 def direction(program: Program) -> int:
     """1 if the LP should minimise the number of machines, -1 if maximise it, 0 if it must model their count.
 
-    A yes-or-no question gives the simplex method no direction, and duals that say nothing. With one machine type of
-    machine, packing into the fewest or covering the most answers the same question much sooner.
+    A yes-or-no question gives the simplex method no direction, and duals that say nothing. With one machine type,
+    packing into the fewest or covering the most answers the same question much sooner.
     """
     if len(program.machine_types) > 1:
         return 0
@@ -64,14 +64,12 @@ def direction(program: Program) -> int:
     if not program.penalties:
         return int(machine.rules.downward_closed and machine.rules.allows(()))
     free = all(penalty == 0 for penalty in program.penalties)
-    return -1 if free and not machine.optional and not machine.rules.allows(()) else 0
+    return -1 if free and not machine.may_idle else 0
 
 
 def fits(column: Column, program: Program) -> bool:
     """Whether the column keeps its machine type's rules and is within the demand."""
     checkpoint()
     machine, configuration = column
-    demand = program.demand
-    return all(count <= demand[job] for job, count in configuration) and program.machine_types[machine].rules.allows(
-        configuration
-    )
+    demand, rules = program.demand, program.machine_types[machine].rules
+    return all(count <= demand[job] for job, count in configuration) and rules.allows(configuration)

@@ -227,9 +227,7 @@ class Pricer:
 
 def _searchable(rules: Rules) -> list[Resource]:
     """The resources as the knapsack takes them, and the sum of the large ones, whose table sees them together."""
-    resources = [
-        r._replace(low=max(r.low, 0), limits=[min(limit, r.high) for limit in r.limits]) for r in rules.resources
-    ]
+    resources = [r._replace(low=max(r.low, 0), limits=[min(x, r.high) for x in r.limits]) for r in rules.resources]
     large = [r for r in resources if r.high > 32]
     if len(large) > 1 and len({bool(r.limits) for r in large}) == 1 and len({bool(r.setups) for r in large}) == 1:
         weights, lows, highs, setups, limits = zip(*large, strict=True)

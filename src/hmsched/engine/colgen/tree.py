@@ -51,9 +51,7 @@ class Tree:
         plan, others = yield from self._dive(None, self._rules.nearest_columns)
         if plan is not None or not others:
             return Refuted() if plan is None else plan
-        return (yield from self._search_on())
 
-    def _search_on(self) -> Steps[Answer]:
         strong = self._relaxation.takes_limits(self._program)
         choose = self._rules.balanced if strong else self._rules.nearest_columns
         waiting: list[tuple[int, float, Branch | None]] = [(0, 0.0, None)]
@@ -65,9 +63,8 @@ class Tree:
                 continue
             visits = self._visits
             if credit > 0:
-                plan, _ = yield from self._dive(
-                    None, self._rules.hardest_columns(), strong * parameters().dive_cut_rounds
-                )
+                rounds = strong * parameters().dive_cut_rounds
+                plan, _ = yield from self._dive(None, self._rules.hardest_columns(), rounds)
                 credit -= self._visits - visits
             else:
                 detours, _, branch = heapq.heappop(waiting)
@@ -128,9 +125,8 @@ class Tree:
         if (machines := sum(shares.values())) <= self._few_machines:
             # These ignore the branching: their plans are good anyway, and a refutation covers the node all the more.
             answer = yield from limited(self._without_lp(rest), 6)
-            self._few_machines = (
-                min(self._few_machines + 1, parameters().node_search_machines) if answer else 0.9 * machines
-            )
+            most = parameters().node_search_machines
+            self._few_machines = min(self._few_machines + 1, most) if answer else 0.9 * machines
             if answer is not None:
                 return None if isinstance(answer, Refuted) else merged([fixed, answer])
         self._few_machines += 0.02
@@ -139,11 +135,8 @@ class Tree:
     def _cut_off(self, node: Node) -> bool:
         from hmsched.engine.colgen.cuts import broken_cuts
 
-        cuts = [
-            cut
-            for cut in broken_cuts(node.program.demand, node.shares, parameters().cuts_a_round)
-            if cut not in self._cuts
-        ]
+        broken = broken_cuts(node.program.demand, node.shares, parameters().cuts_a_round)
+        cuts = [cut for cut in broken if cut not in self._cuts]
         if len(self._cuts) + len(cuts) > parameters().most_cuts:
             binding = set(self._relaxation.binding())
             self._cuts = sorted(self._cuts, key=binding.__contains__)[len(cuts) - parameters().most_cuts :]

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from operator import mul
 from typing import TYPE_CHECKING
 
 from hmsched.engine.core.answers import Answer, Refuted, Steps
-from hmsched.engine.core.program import NO_CLASS, Plan, Program
+from hmsched.engine.core.program import NO_CLASS, Plan, Program, dot
 from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, checkpoint, claim
@@ -23,12 +22,11 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
 
     `start` may break any rule, leave jobs out or use too many machines.
     """
-
     from hmsched.native import _any_rules
 
     jobs = sum(program.demand)
     model = _model(program) if jobs <= parameters().any_rules_jobs and program.budget >= 0 else None
-    if model is None or any(k.count > jobs and not (k.optional or k.rules.allows(())) for k in program.machine_types):
+    if model is None or any(k.count > jobs and not k.may_idle for k in program.machine_types):
         return None
     machines = min(jobs, sum(map(program.usable, program.machine_types)))
     resources = len(program.machine_types[0].rules.resources) if program.machine_types else 0
@@ -55,16 +53,12 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
 
 def complete(program: Program, context: Context) -> Steps[Answer]:
     """Find a plan or prove that there is none. It gives up only at once, where the numbers are too large."""
-
     from hmsched.native import _any_rules
 
     jobs = sum(program.demand)
     machines = min(jobs, sum(map(program.usable, program.machine_types)))
-    model = (
-        _model(program)
-        if machines <= parameters().any_rules_machines and jobs <= parameters().any_rules_counted_jobs
-        else None
-    )
+    few = machines <= parameters().any_rules_machines and jobs <= parameters().any_rules_counted_jobs
+    model = _model(program) if few else None
     room = claim()
     if model is None or not room.covers(_model_bytes(program) + 32 * min(jobs, machines * len(program.demand))):
         return None
@@ -86,7 +80,7 @@ def _start(program: Program) -> Plan:
     for machine in program.machine_types:
         checkpoint()
         first, *others = machine.rules.resources
-        total = sum(map(mul, first.weights, program.demand)) + sum(first.setups)
+        total = dot(first.weights, program.demand) + sum(first.setups)
         types.append(machine._replace(rules=machine.rules._replace(resources=(first._replace(high=total), *others))))
         speeds.append(max(first.low if first.low > 0 else first.high, 1))
     return first_plan(program._replace(machine_types=tuple(types)), True, speeds, check=checkpoint) or {}
@@ -102,14 +96,12 @@ def _slices() -> Iterator[int]:
 def _model_bytes(program: Program) -> int:
     """A weight for each job and resource, and where there are dates a limit too, for each machine type."""
     resources = program.machine_types[0].rules.resources if program.machine_types else ()
-    return (
-        40 * len(program.demand) * len(resources) * (1 + len(program.machine_types) * any(r.limits for r in resources))
-    )
+    copies = 1 + len(program.machine_types) * any(r.limits for r in resources)
+    return 40 * len(program.demand) * len(resources) * copies
 
 
 def _model(program: Program) -> _any_rules.Model | None:
     """The program for C++, with bounds that cannot bind cut down to size; None if it is still too large."""
-
     from hmsched.native import _any_rules
 
     demand, jobs = program.demand, sum(program.demand)
@@ -117,8 +109,8 @@ def _model(program: Program) -> _any_rules.Model | None:
     classes = program.machine_types[0].rules.classes if any(r.setups for r in resources) else ()
     class_count = max((len(r.setups) for r in resources), default=0)
     weights = [[w if n else 0 for w, n in zip(r.weights, demand, strict=True)] for r in resources]
-    totals = [sum(map(mul, row, demand)) + sum(r.setups) for row, r in zip(weights, resources, strict=True)]
-    penalties = [-1 if p is None else p for p in program.penalties] or [-1] * len(demand)
+    totals = [dot(row, demand) + sum(r.setups) for row, r in zip(weights, resources, strict=True)]
+    penalties = [-1 if p is None else p for p in program.job_penalties]
     price = max([1, *penalties, *[machine.cost for machine in program.machine_types]])
     if (max(totals, default=0) + 1) * price * (jobs + 1) * (len(program.machine_types) + 1) > _LARGEST:
         return None
@@ -132,12 +124,5 @@ def _model(program: Program) -> _any_rules.Model | None:
         limits = [[min(max(x, -1), high) for x in r.limits] for (r, _), high in zip(windows, highs, strict=True)]
         # One machine more than there are jobs behaves like any larger number: some machine stays idle.
         types.append((lows, highs, limits, min(program.usable(machine), jobs + 1), machine.optional, machine.cost))
-    return _any_rules.Model(
-        demand,
-        weights,
-        classes or [NO_CLASS] * len(demand),
-        [r.setups or [0] * class_count for r in resources],
-        types,
-        penalties,
-        min(max(program.budget, -1), price * jobs),
-    )
+    setups, budget = [r.setups or [0] * class_count for r in resources], min(max(program.budget, -1), price * jobs)
+    return _any_rules.Model(demand, weights, classes or [NO_CLASS] * len(demand), setups, types, penalties, budget)

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import repeat
-from operator import mul
 
 from hmsched.engine.bounds.dual_feasible import refute_without_sizes
 from hmsched.engine.core.answers import Answer, Refuted, Steps
-from hmsched.engine.core.program import Plan, Program
+from hmsched.engine.core.program import Plan, Program, dot
 from hmsched.engine.core.proofs import Prices
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, checkpoint, claim
@@ -69,10 +68,8 @@ def shortest(program: Program, context: Context) -> tuple[Plan, bool] | None:
     weights, jobs = machine.rules.resources[0].weights, sum(program.demand)
     if not 0 < jobs <= parameters().short_list_jobs or not machine.count or max(weights) * jobs > LARGEST_WEIGHT:
         return None
-    total = sum(map(mul, weights, program.demand))
-    search = _one_capacity.shortest(
-        weights, program.demand, total, min(machine.count, jobs), context.memory.table_bytes
-    )
+    total, machines = dot(weights, program.demand), min(machine.count, jobs)
+    search = _one_capacity.shortest(weights, program.demand, total, machines, context.memory.table_bytes)
     if search is None:
         return None
     proven = search.advance(5 * parameters().one_capacity_slice) == _one_capacity.FOUND

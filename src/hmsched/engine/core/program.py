@@ -95,6 +95,10 @@ class MachineType(NamedTuple):
     cost: int = 0
     """Of each machine used; 0 unless optional."""
 
+    @property
+    def may_idle(self) -> bool:
+        return self.optional or self.rules.allows(())
+
 
 class Program(NamedTuple):
     """Is there a plan that places the demand at a cost of at most `budget`?
@@ -116,6 +120,11 @@ class Program(NamedTuple):
             return False
         return resources[0].low <= 0 and not (resources[0].setups or resources[0].limits or self.penalties)
 
+    @property
+    def job_penalties(self) -> Sequence[int | None]:
+        """`penalties`, with an entry for each job even where all must be placed."""
+        return self.penalties or [None] * len(self.demand)
+
     def left_out(self, plan: Plan) -> list[int]:
         left = list(self.demand)
         for (_, configuration), copies in plan.items():
@@ -132,34 +141,22 @@ class Program(NamedTuple):
     def cost(self, plan: Plan) -> int:
         cost = sum(self.machine_types[machine].cost * copies for (machine, _), copies in plan.items())
         if self.penalties:
-            cost += sum(
-                penalty * left for penalty, left in zip(self.penalties, self.left_out(plan), strict=True) if penalty
-            )
+            cost += dot([penalty or 0 for penalty in self.penalties], self.left_out(plan))
         return cost
 
     def accepts(self, plan: Plan, check: Callable[[], object] = lambda: None) -> bool:
         """Whether the plan answers the program with yes. `check` is called along a long plan, and may raise."""
-        return (
-            all(
-                self.machine_types[machine].rules.allows(configuration)
-                for machine, configuration in checked(plan, check)
-            )
-            and all(
-                used == machine.count or (used < machine.count and (machine.optional or machine.rules.allows(())))
-                for machine, used in zip(self.machine_types, self.used(plan), strict=True)
-            )
-            and all(
-                left == 0 or (left > 0 and bool(self.penalties) and self.penalties[job] is not None)
-                for job, left in enumerate(self.left_out(plan))
-            )
-            and self.cost(plan) <= self.budget
-        )
+        types = self.machine_types
+        if not all(types[machine].rules.allows(configuration) for machine, configuration in checked(plan, check)):
+            return False
+        if any(n > k.count or (n < k.count and not k.may_idle) for k, n in zip(types, self.used(plan), strict=True)):
+            return False
+        left = zip(self.left_out(plan), self.job_penalties, strict=True)
+        return all(n == 0 or (n > 0 and penalty is not None) for n, penalty in left) and self.cost(plan) <= self.budget
 
     def after(self, part: Plan) -> Program:
         """What remains to be decided once `part` is fixed."""
-        types = tuple(
-            k._replace(count=k.count - used) for k, used in zip(self.machine_types, self.used(part), strict=True)
-        )
+        types = tuple(k._replace(count=k.count - n) for k, n in zip(self.machine_types, self.used(part), strict=True))
         spent = sum(self.machine_types[machine].cost * copies for (machine, _), copies in part.items())
         return Program(self.left_out(part), types, self.budget - spent, self.penalties)
 

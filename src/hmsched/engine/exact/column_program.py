@@ -32,14 +32,12 @@ class _Equations:
         jobs = len(program.demand)
         self.rhs = [*program.demand, *(machine.count for machine in program.machine_types), program.budget]
         budget = len(self.rhs) - 1
-        columns: list[Entries] = [
-            (*configuration, (jobs + machine, 1), (budget, program.machine_types[machine].cost))
-            for machine, configuration in keys
-        ]
+        costs = [machine.cost for machine in program.machine_types]
+        columns: list[Entries] = [(*configuration, (jobs + k, 1), (budget, costs[k])) for k, configuration in keys]
         columns += [((job, 1), (budget, cost)) for job, cost in enumerate(program.penalties) if cost is not None]
         self.slacks: dict[int, int] = {}
         """The column that takes up what each inequality row has to spare."""
-        idle = [row for row, k in enumerate(program.machine_types, jobs) if k.optional or k.rules.allows(())]
+        idle = [row for row, k in enumerate(program.machine_types, jobs) if k.may_idle]
         for row in [*idle, budget]:
             self.slacks[row] = len(columns)
             columns.append(((row, 1),))
@@ -47,7 +45,7 @@ class _Equations:
         self.upper: dict[int, int] = {}
 
         # The rows that may be nearly tight, each as (row, sign of its slack). `solve` tries to round at each in turn.
-        self.margins = [(budget, 1)] if any(k.cost for k in program.machine_types) or any(program.penalties) else []
+        self.margins = [(budget, 1)] if any(costs) or any(program.penalties) else []
         # With negative counts, machines can cancel out, so their number has no upper end to be tight at.
         cancels = any(count < 0 for _, configuration in keys for _, count in configuration)
         for row, machine in enumerate(program.machine_types, jobs):

@@ -18,7 +18,7 @@ def by_integer_program(program: Program) -> Steps[Answer]:
     machines = [index for index, machine in enumerate(program.machine_types) for _ in range(machine.count)]
     polytopes = {k: polytope_of(program.machine_types[k].rules, program.demand) for k in set(machines)}
     # The variables: the copies left out of each job, the unspent budget, then each machine's polytope.
-    penalties = program.penalties or [None] * jobs
+    penalties = program.job_penalties
     upper = [0 if penalty is None else count for penalty, count in zip(penalties, program.demand, strict=True)]
     upper.append(program.budget)
     starts = []

@@ -12,23 +12,17 @@ def window_of(machine: MachineType) -> Resource:
 
 
 def has_one_window(program: Program) -> bool:
-    return (
-        bool(program.machine_types)
-        and program.budget >= 0
-        and all(penalty is None for penalty in program.penalties)
-        and all(
-            len(machine.rules.resources) == 1 and not any(window_of(machine).setups) and not window_of(machine).limits
-            for machine in program.machine_types
-        )
-    )
+    types = program.machine_types
+    if not types or program.budget < 0 or any(penalty is not None for penalty in program.penalties):
+        return False
+    return all(len(k.rules.resources) == 1 and not (any(window_of(k).setups) or window_of(k).limits) for k in types)
 
 
 def settled(program: Program) -> Program:
     """An equivalent program with no optional machines, if it does no harm to take all that the budget allows."""
     types = program.machine_types
-    if sum(machine.cost * program.usable(machine) for machine in types) > program.budget or any(
-        machine.optional and not machine.rules.allows(()) for machine in types
-    ):
+    cost = sum(machine.cost * program.usable(machine) for machine in types)
+    if cost > program.budget or any(machine.optional and not machine.rules.allows(()) for machine in types):
         return program
     return Program(program.demand, tuple(MachineType(machine.rules, program.usable(machine)) for machine in types))
 

@@ -6,12 +6,11 @@ The LP has a row for each job type, so with many types this is far quicker. A fa
 from __future__ import annotations
 
 from math import gcd
-from operator import mul
 
 from hmsched.engine import combinatorial
 from hmsched.engine.bounds import refute_quickly
 from hmsched.engine.core.answers import Steps
-from hmsched.engine.core.program import MachineType, Plan, Program, Resource, Rules, merged
+from hmsched.engine.core.program import MachineType, Plan, Program, Resource, Rules, dot, merged
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.runtime.steps import first_answer, limited, quietly
@@ -39,11 +38,9 @@ def _by_samples(program: Program, context: Context) -> Steps[Plan | None]:
     """Each sample takes most of what is left, and wastes no more than its share of the room."""
     parts: list[Plan] = []
     while machines := program.usable(program.machine_types[0]):
-        jobs = sum(program.demand)
-        size = max(
-            parameters().sample_jobs_a_type * len(program.demand), parameters().sample_machines * jobs // machines
-        )
-        if size > parameters().sample_jobs or (jobs < 4 * size and not parts):
+        jobs, tuning = sum(program.demand), parameters()
+        size = max(tuning.sample_jobs_a_type * len(program.demand), tuning.sample_machines * jobs // machines)
+        if size > tuning.sample_jobs or (jobs < 4 * size and not parts):
             return None
         if jobs < 4 * size:
             rest = yield from _search(program, context, 200)
@@ -64,13 +61,11 @@ def _sample(program: Program, repeats: int) -> Program | None:
     """A last job, the filler, takes the room that the sample may not waste. Its machine is not repeated."""
     machine = program.machine_types[0]
     weights, capacity = machine.rules.resources[0].weights, machine.rules.resources[0].high
-    total = sum(map(mul, weights, program.demand))
+    total = dot(weights, program.demand)
     average = total // sum(program.demand)
-    pairs = zip(weights, program.demand, strict=True)
-    demand = [
-        (count - count // parameters().sample_reserve * (weight <= average)) // repeats for weight, count in pairs
-    ]
-    area = sum(map(mul, weights, demand))
+    pairs, reserve = zip(weights, program.demand, strict=True), parameters().sample_reserve
+    demand = [(count - count // reserve * (weight <= average)) // repeats for weight, count in pairs]
+    area = dot(weights, demand)
     stock = program.usable(machine)
     machines = area * stock // total if total else 0
     if not machines or total > capacity * stock:

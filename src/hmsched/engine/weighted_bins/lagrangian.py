@@ -54,11 +54,8 @@ class Lagrangian:
         if window not in self._pricers:
             extra = () if window == (0, self._total) else (Resource(self.ordered.weights, *window),)
             peers = len(types) * (len(self.splits) + 1)
-            rules = {k: machine.rules for k, machine in enumerate(types) if machine.count}
-            self._pricers[window] = {
-                k: Pricer(r._replace(resources=(*r.resources, *extra)), self.table_bytes, peers)
-                for k, r in rules.items()
-            }
+            rules = {k: m.rules._replace(resources=(*m.rules.resources, *extra)) for k, m in enumerate(types)}
+            self._pricers[window] = {k: Pricer(r, self.table_bytes, peers) for k, r in rules.items() if types[k].count}
         return self._pricers[window]
 
     def worth(self, prices: Multipliers) -> int:
@@ -66,9 +63,7 @@ class Lagrangian:
         return dot(prices.jobs, program.demand) - dot(prices.fees, [machine.count for machine in program.machine_types])
 
     def values(self, prices: Multipliers, position: int) -> list[int]:
-        return [
-            price - SCALE * position * weight for price, weight in zip(prices.jobs, self.ordered.weights, strict=True)
-        ]
+        return [price - SCALE * position * w for price, w in zip(prices.jobs, self.ordered.weights, strict=True)]
 
     def gain(self, prices: Multipliers, position: int) -> Steps[tuple[int, list[tuple[int, Configuration]]]]:
         """The position's gain, and the best bins of each machine type that beat an empty position."""

@@ -49,9 +49,8 @@ def fractional_bound(ordered: OrderedBins) -> int:
     for windows in zip(*[machine.rules.resources for machine in types], strict=True):
         room, sizes = max(1, *[window.high for window in windows]), windows[0].weights
         scale = max(sizes, default=0) ** 2  # tells any two densities apart
-        jobs = sorted(
-            (j for j, size in enumerate(sizes) if size), key=lambda j: -(ordered.weights[j] * scale // sizes[j])
-        )
+        jobs = [job for job, size in enumerate(sizes) if size]
+        jobs.sort(key=lambda job: -(ordered.weights[job] * scale // sizes[job]))
         cost, load, before = total, 0, 0
         for job in jobs:
             load += sizes[job] * demand[job]

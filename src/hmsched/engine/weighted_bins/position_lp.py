@@ -139,10 +139,8 @@ class PositionLP:
         shares: dict[tuple[int, Configuration], float] = {}
         for (_, machine, configuration), share in self._shares:
             shares[machine, configuration] = shares.get((machine, configuration), 0) + share
-        left, stock = (
-            list(self._ordered.program.demand),
-            [machine.count for machine in self._ordered.program.machine_types],
-        )
+        program = self._ordered.program
+        left, stock = list(program.demand), [machine.count for machine in program.machine_types]
         plan: Plan = {}
         for (machine, configuration), share in shares.items():
             whole = int(Fraction(share + TOLERANCE) * self._unit)

@@ -70,9 +70,8 @@ class BranchAndPrice:
 
     def _run(self) -> Steps[None]:
         root = Branch((), _no_prices(self._ordered), self.lower, step=self._upper)
-        for points in (
-            () if _has_few_states(self._ordered, parameters().unpriced_states) else parameters().position_grids
-        ):
+        unpriced = _has_few_states(self._ordered, parameters().unpriced_states)
+        for points in () if unpriced else parameters().position_grids:
             bins = sum(self._plan.values())
             if not points < bins <= parameters().position_grids[1]:
                 root = yield from self._priced((), points, root.columns)
