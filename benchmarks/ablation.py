@@ -37,7 +37,6 @@ TRICKS: dict[str, tuple[str, dict[str, Any]]] = {  # the search that it belongs 
     "round-down": (TREE, {"rounding_copies": NEVER}),
     "columns-in-gap": (TREE, {"gap_columns": 0}),
     "group-relaxation": (TREE, {"group_edges": 0}),
-    "priced-completion": (TREE, {"priced_completion_slices": 0}),
     "cuts": (TREE, {"root_cut_rounds": 0, "dive_cut_rounds": 0}),
     "pair-branching": (TREE, {"pair_branching_jobs": 0}),
     "node-searches": (TREE, {"node_search_machines": -(10**6)}),

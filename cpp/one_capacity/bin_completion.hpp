@@ -16,11 +16,8 @@ namespace hmsched::one_capacity {
 template <class Number>
 class BinCompletion {
   public:
-    // `prices` are dual values, none or one for each type. The prices of the jobs on any one machine must not add up
-    // to more than `best_price`.
-    BinCompletion(const Jobs<Number>& jobs, std::vector<Narrow> prices, Narrow best_price, std::size_t most_bytes)
+    BinCompletion(const Jobs<Number>& jobs, std::size_t most_bytes)
         : jobs_(jobs),
-          best_price_(best_price),
           most_bytes_(most_bytes),
           key_(jobs.counts),
           failed_(key_.words.size()),
@@ -28,7 +25,6 @@ class BinCompletion {
           run_end_(run_length_) {
         all_.sizes = jobs.sizes;
         all_.unused = jobs.counts;
-        all_.prices = std::move(prices);
         all_.types.resize(jobs.types());
         std::iota(all_.types.begin(), all_.types.end(), 0);
     }
@@ -69,7 +65,6 @@ class BinCompletion {
         Stage stage;
         int machines, anchor, found;
         Number spare;              // room that the machines left may waste in all
-        Narrow least_price;        // of the next machine, if the others are to hold the rest
         Work count_at, probe_end;  // when to try the dual feasible functions, and when to give up probing
     };
 
@@ -77,7 +72,6 @@ class BinCompletion {
     struct Witness {
         std::vector<std::pair<int, int>> jobs;
         Number waste = kLargest<Number>;
-        Narrow price = 0;
     };
 
     void restart() {
@@ -108,11 +102,8 @@ class BinCompletion {
             outcome_ = Outcome::kFound;
             return true;
         }
-        Wide least_price = -Wide{best_price_} * (node.machines - 1);
-        for (std::size_t at = 0; at < rest.prices.size(); ++at) least_price += Wide{rest.prices[at]} * rest.counts[at];
-        if (least_price > best_price_ || rest.sizes[0] > jobs_.capacity) return false;
+        if (rest.sizes[0] > jobs_.capacity) return false;
         if (forced_waste(rest) > node.spare || failed_.contains(key_of(rest), node.machines)) return false;
-        node.least_price = static_cast<Narrow>(std::max<Wide>(least_price, 0));
         node.count_at = work_ + 150 * rest.length();
         node.sums.clear();
         node.completions.forget();
@@ -160,7 +151,7 @@ class BinCompletion {
 
     void start(Node& node, Stage stage, Number least_waste, Number most_waste) {
         node.stage = stage;
-        node.completions.start(node.rest, node.anchor, jobs_.capacity, least_waste, most_waste, node.least_price);
+        node.completions.start(node.rest, node.anchor, jobs_.capacity, least_waste, most_waste);
     }
 
     static Number fair_waste(const Node& node) { return node.machines > 2 ? node.spare / node.machines : node.spare; }
@@ -181,10 +172,7 @@ class BinCompletion {
         for (; at < rest.length(); ++at) {
             Witness& witness = witnesses_[rest.types[at]];
             work_ += 4;
-            if (witness.waste <= node.spare && witness.price >= node.least_price &&
-                std::all_of(witness.jobs.begin(), witness.jobs.end(), is_left)) {
-                continue;
-            }
+            if (witness.waste <= node.spare && std::all_of(witness.jobs.begin(), witness.jobs.end(), is_left)) continue;
             witness.jobs.clear();
             witness.waste = kLargest<Number>;
             node.anchor = at;
@@ -210,14 +198,11 @@ class BinCompletion {
         for (const auto& pick : picks) {
             witness.jobs.push_back({node.rest.types[pick.at], node.rest.counts[pick.at] - node.rest.unused[pick.at]});
         }
-        const Narrow price = node.least_price - picks.back().missing_price;
         if (++node.found == 1) {
             first_waste_ = node.completions.waste();
-            witness.price = price;
             return;
         }
         witness.waste = std::max(first_waste_, node.completions.waste());
-        witness.price = std::min(witness.price, price);
         probe_from(node, node.anchor + 1);
     }
 
@@ -260,7 +245,6 @@ class BinCompletion {
     static constexpr std::size_t kFreeBytes = 1 << 20;  // so that no memory limit stops a small search
 
     const Jobs<Number>& jobs_;
-    Narrow best_price_;
     std::size_t most_bytes_, node_bytes_ = 0, sum_bytes_ = 0;
     PackedCounts key_;
     FailedStates<int> failed_;

@@ -15,16 +15,13 @@ class Completions {
     struct Pick {
         int at, copies;
         Number room, most_waste;  // with this pick on the machine
-        Narrow missing_price;     // what later picks must add to reach the least price
     };
 
-    // Starts on completions of the job at `anchor` that waste within [least_waste, most_waste] and, with it, are
-    // worth at least `least_price`.
-    void start(RemainingJobs<Number>& rest, int anchor, Number capacity, Number least_waste, Number most_waste,
-               Narrow least_price) {
+    // Starts on completions of the job at `anchor` that waste within [least_waste, most_waste].
+    void start(RemainingJobs<Number>& rest, int anchor, Number capacity, Number least_waste, Number most_waste) {
         for (const Pick& pick : picks_) rest.unused[pick.at] = rest.counts[pick.at];
         --rest.unused[anchor];
-        picks_.assign(1, {anchor, 1, capacity - rest.sizes[anchor], most_waste, least_price - price(rest, anchor)});
+        picks_.assign(1, {anchor, 1, capacity - rest.sizes[anchor], most_waste});
         least_waste_ = least_waste;
         entering_ = true;
     }
@@ -59,8 +56,6 @@ class Completions {
     }
 
   private:
-    static Narrow price(const RemainingJobs<Number>& rest, int at) { return rest.prices.empty() ? 0 : rest.prices[at]; }
-
     // The position of the largest unused job within `room`.
     static int largest_unused(const RemainingJobs<Number>& rest, Number room) {
         int at = first_fitting(rest.sizes, 0, room);
@@ -101,10 +96,6 @@ class Completions {
             if (rest.area_from[at] < need || (room < 2 * smallest && size < need)) return false;
             if (!rest.unused[at]) continue;
             if (need > 0 && !sums.may_reach(rest.length() - at, need, room)) return false;
-            if (last.missing_price > 0) {
-                const int densest = rest.densest_from[at];
-                if (Wide{rest.prices[densest]} * room < Wide{last.missing_price} * rest.sizes[densest]) return false;
-            }
             if (size < need && size + smallest > room) {  // too small to be the last job and too large for another
                 at = first_fitting(rest.sizes, at + 1, room - smallest) - 1;
                 continue;
@@ -130,13 +121,12 @@ class Completions {
     void push(RemainingJobs<Number>& rest, int at, int copies, Number most_waste) {
         const Pick& last = picks_.back();
         rest.unused[at] -= copies;
-        picks_.push_back({at, copies, last.room - rest.sizes[at] * copies, most_waste,
-                          last.missing_price - price(rest, at) * copies});
+        picks_.push_back({at, copies, last.room - rest.sizes[at] * copies, most_waste});
     }
 
     bool is_completion(const RemainingJobs<Number>& rest, Work& work) {
         const Pick& last = picks_.back();
-        if (last.room > last.most_waste || last.room < least_waste_ || last.missing_price > 0) return false;
+        if (last.room > last.most_waste || last.room < least_waste_) return false;
         if (has_unused(rest, 0, last.room)) return false;
         // Single jobs were checked as they were picked. Subsets are tried among the smallest picks.
         constexpr int kMostSubsets = 128;

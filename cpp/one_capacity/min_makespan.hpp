@@ -36,7 +36,7 @@ class MinMakespan {
                 // makespan, where one refutation ends the search. Every fourth try bisects, in case gains are small.
                 jobs_.capacity = ++gains_ % 4 ? upper_ - 1 : (lower_ + upper_ - 1) / 2;
                 if (!refute_by_counting<Number>(jobs_.sizes, jobs_.counts, jobs_.capacity, jobs_.machines)) {
-                    search_.emplace(jobs_, std::vector<Narrow>{}, 0, most_bytes_);
+                    search_.emplace(jobs_, most_bytes_);
                 }
             }
             const Outcome outcome = search_ ? search_->advance(kSlice) : Outcome::kRefuted;

@@ -99,14 +99,9 @@ std::unique_ptr<Search> local_search(const Wides& weights, const Wides& demand, 
 }
 
 std::unique_ptr<Search> bin_completion(const Wides& weights, const Wides& demand, Wide capacity, int machines,
-                                       const std::vector<Narrow>& prices, Narrow best, std::size_t most_bytes) {
-    // A price times a load must fit 128 bits. Prices only prune, so the search can do without them.
-    const bool priced = !prices.empty() && best >= 0 && best <= kLargest<Narrow> && capacity <= kLargest<Narrow>;
-    return make_search<BinCompletion>(weights, demand, capacity, machines, [&](const auto& map) {
-        const bool usable = priced && (map.jobs().sizes.empty() || map.jobs().sizes[0] <= capacity);
-        return BinCompletion(map.jobs(), usable ? map.type_prices(prices) : std::vector<Narrow>{}, usable ? best : 0,
-                             most_bytes);
-    });
+                                       std::size_t most_bytes) {
+    return make_search<BinCompletion>(weights, demand, capacity, machines,
+                                      [&](const auto& map) { return BinCompletion(map.jobs(), most_bytes); });
 }
 
 std::unique_ptr<Search> shortest(const Wides& weights, const Wides& demand, Wide total, int machines,

@@ -15,32 +15,23 @@ struct RemainingJobs {
     std::vector<int> types, counts;
     std::vector<int> unused;        // the counts, less the jobs on the machine that is being filled
     std::vector<Number> area_from;  // the total size of the jobs from each position on
-    std::vector<Narrow> prices;     // empty if the search has none
-    std::vector<int> densest_from;  // the position with the most price for its size, from each position on
 
     int length() const { return static_cast<int>(sizes.size()); }
 
     // Becomes the unused jobs of `parent`.
     void inherit(const RemainingJobs& parent) {
-        const bool priced = !parent.prices.empty();
         const auto kept = parent.length() - std::count(parent.unused.begin(), parent.unused.end(), 0);
         sizes.resize(kept);
         types.resize(kept);
         counts.resize(kept);
         area_from.resize(kept + 1);
         area_from[kept] = 0;
-        prices.resize(priced ? kept : 0);
-        densest_from.resize(prices.size());
         for (int from = parent.length(), at = kept; from-- > 0;) {
             if (!parent.unused[from]) continue;
             sizes[--at] = parent.sizes[from];
             types[at] = parent.types[from];
             counts[at] = parent.unused[from];
             area_from[at] = area_from[at + 1] + sizes[at] * counts[at];
-            if (!priced) continue;
-            prices[at] = parent.prices[from];
-            const int rival = at + 1 < kept ? densest_from[at + 1] : at;
-            densest_from[at] = Wide{prices[rival]} * sizes[at] > Wide{prices[at]} * sizes[rival] ? rival : at;
         }
         unused = counts;
     }

@@ -60,13 +60,6 @@ class TypeMap {
 
     const Jobs<Number>& jobs() const { return jobs_; }
 
-    // Each type gets the least price of its jobs and none below 0, so no machine's total price rises.
-    std::vector<Narrow> type_prices(const std::vector<Narrow>& prices) const {
-        std::vector<Narrow> least(jobs_.types(), kLargest<Narrow>);
-        for (const int job : order_) least[types_[job]] = std::clamp<Narrow>(prices.at(job), 0, least[types_[job]]);
-        return least;
-    }
-
     // The fullest machines of the plan, as many as there are, without jobs beyond the demand.
     Schedule schedule(const Plan& plan) const {
         std::vector<std::pair<Number, std::vector<int>>> machines;

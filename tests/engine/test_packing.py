@@ -10,7 +10,6 @@ from hmsched.engine.bounds.dual_feasible import refute_by_counting
 from hmsched.engine.combinatorial.one_capacity import complete, local_search, shortest
 from hmsched.engine.core.answers import Refuted
 from hmsched.engine.core.program import MachineType, Program, Resource, Rules
-from hmsched.engine.core.proofs import Prices
 from hmsched.engine.runtime.context import Context
 from hmsched.verifier.certificates.counting import _cutoff, _rounding, _whole_steps
 
@@ -87,13 +86,9 @@ def planted(rng, machines, jobs_each, capacity, slack=0):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_every_method_agrees_with_brute_force(seed):
-    rng = random.Random(seed)
     for case, feasible in tight_cases(seed, 60):
         program = plain(*case)
-        weights, demand, capacity, _ = case
-        values = [w * 1000 // (capacity + 1) + rng.randint(-20, 60) for w in weights]
-        best = best_worth(weights, demand, capacity, values)
-        for steps in complete(program, Context()), complete(program, Context(memory=0), Prices(values), best):
+        for steps in complete(program, Context()), complete(program, Context(memory=0)):
             answer = finish(steps)
             assert program.accepts(answer) if feasible else isinstance(answer, Refuted), case
         if feasible:

@@ -72,7 +72,6 @@ class Parameters(NamedTuple):
     # Rounding, and branch and price
     rounding_copies: int = 8  # of one column, from which the LP is rounded down and not branched on
     gap_columns: int = 1 << 16  # the most that are listed within the LP's gap
-    priced_completion_slices: int = 500  # for bin completion that prunes by the LP's prices
     dive_slices: int = 200  # that the first dive above the bound gets, and each later one more
     dive_machines_a_step: int = 24  # a dive rounds up one column at a time for every so many left
     pair_branching_jobs: int = 5  # up to so many jobs a machine, pairs of jobs are branched on

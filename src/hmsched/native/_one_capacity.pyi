@@ -34,14 +34,7 @@ def local_search(
     """None if the loads are too large."""
 
 def bin_completion(
-    weights: Sequence[int],
-    demand: Sequence[int],
-    capacity: int,
-    machines: int,
-    prices: Sequence[int],
-    best: int,
-    table_bytes: int,
-    /,
+    weights: Sequence[int], demand: Sequence[int], capacity: int, machines: int, table_bytes: int, /
 ) -> Search | None:
     """None if the loads are too large. No machine is worth more than `best` at the prices, which may be empty."""
 

@@ -13,6 +13,7 @@ from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Configuration, Program
 from hmsched.engine.deciders import LinearDecider
 from hmsched.engine.exact.polytope import Polytope
+from hmsched.engine.runtime.steps import first_answer
 
 
 class _BlockPricer(Pricer):
@@ -64,7 +65,9 @@ class _BlockRounding(Rounding):
     def without_lp(self, program: Program) -> Steps[Answer]:
         return decide_blocks(program)
 
-    beside_tree = without_lp  # A block may have far too many points to branch on them one by one.
+    def _branch(self, program: Program, seed: int = 0) -> Steps[Answer]:
+        # A block may have far too many points to branch on them one by one.
+        return first_answer(super()._branch(program, seed), decide_blocks(program))
 
 
 class BlockDecider(LinearDecider):

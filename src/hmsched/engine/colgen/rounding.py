@@ -7,17 +7,14 @@ from itertools import count
 from hmsched.engine import bounds, combinatorial
 from hmsched.engine.colgen.branching import rounded_down, within
 from hmsched.engine.colgen.column_generation import Relaxation
-from hmsched.engine.colgen.master import Column, Shares, direction
+from hmsched.engine.colgen.master import Column, Shares
 from hmsched.engine.colgen.pricing import Pricer
 from hmsched.engine.colgen.tree import Tree
 from hmsched.engine.core.answers import Answer, Refuted, Steps
-from hmsched.engine.core.program import MachineType, Plan, Program, merged
-from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.core.program import Plan, Program, merged
 from hmsched.engine.parameters import parameters
-from hmsched.engine.runtime.context import Context, checkpoint, pause
+from hmsched.engine.runtime.context import Context, pause
 from hmsched.engine.runtime.steps import first_answer, limited
-
-PRICE_BITS = 32
 
 
 class Rounding:
@@ -44,27 +41,8 @@ class Rounding:
     def without_lp(self, program: Program) -> Steps[Answer]:
         return combinatorial.attempt(program, self.context)
 
-    def beside_tree(self, program: Program) -> Steps[Answer]:
-        """Bin completion that prunes by the LP's prices: all machines together may waste only the LP's gap."""
-        if direction(program) <= 0 or not parameters().priced_completion_slices:
-            return None
-        yield from _after_first_attempts(program)
-        relaxation = Relaxation(self.context)
-        unlimited = program._replace(machine_types=(MachineType(program.machine_types[0].rules, sum(program.demand)),))
-        relaxation.suggest(first_plan(unlimited, False, check=checkpoint) or ())
-        if isinstance(outcome := (yield from relaxation.solve(program, optimise=True)), Refuted):
-            return outcome
-        assert relaxation.duals is not None
-        shift = max(max(relaxation.duals.values).bit_length() - PRICE_BITS, 0)
-        values = [max(value, 0) >> shift for value in relaxation.duals.values]
-        best = (yield from relaxation.pricer(program, 0).best(values, program.demand, 0)).upper
-        completion = combinatorial.complete_at_prices(program, self.context, values, best)
-        # It ends soon if the prices leave few choices, and hardly ever otherwise.
-        return (yield from limited(completion, parameters().priced_completion_slices))
-
     def _branch(self, program: Program, seed: int = 0) -> Steps[Answer]:
-        tree = Tree(program, self.relaxation, self.refute, self.without_lp, seed)
-        return first_answer(tree.search(), self.beside_tree(program))
+        return Tree(program, self.relaxation, self.refute, self.without_lp, seed).search()
 
     def _round_down(self, program: Program, shares: Shares) -> Steps[Answer]:
         """Fix the whole copies of each column, less 0, 1, 2, 4, ..., and solve the rest. Only the last try refutes."""
@@ -88,7 +66,8 @@ class Rounding:
 
     def _within_gap(self, program: Program, shares: Shares) -> Steps[Answer]:
         """List the columns whose reduced cost is within the LP's gap, as no plan has others, and solve over those."""
-        yield from _after_first_attempts(program)
+        # Rounding or one dive settles most programs, so this waits for those before it solves another LP.
+        yield from pause(10 + min(len(program.demand) ** 2 // 16, 2 * len(program.demand)))
         from hmsched.engine.exact.column_program import solve_over_columns
 
         relaxation = Relaxation(self.context, self.pricer)
@@ -107,8 +86,3 @@ class Rounding:
             columns += [(index, configuration) for configuration in found]
         plan = yield from solve_over_columns(program, columns)
         return Refuted() if plan is None else plan
-
-
-def _after_first_attempts(program: Program) -> Steps[None]:
-    """Rounding or one dive settles most programs, so the searches that need another LP wait for those."""
-    return pause(10 + min(len(program.demand) ** 2 // 16, 2 * len(program.demand)))

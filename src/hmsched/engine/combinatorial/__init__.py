@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-
 from hmsched.engine.combinatorial import any_rules, one_capacity
 from hmsched.engine.core.answers import Answer, Steps
-from hmsched.engine.core.program import Plan, Program, Resource
-from hmsched.engine.core.proofs import Prices
+from hmsched.engine.core.program import Plan, Program
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, pause
 from hmsched.engine.runtime.steps import first_answer, quietly
@@ -44,12 +41,3 @@ def _as_integer_program(program: Program) -> Steps[Answer]:
     from hmsched.engine.exact.compact_program import by_integer_program
 
     return (yield from by_integer_program(program))
-
-
-def complete_at_prices(program: Program, context: Context, values: Sequence[int], best: int) -> Steps[Answer]:
-    """`complete` for one machine type, none of whose configurations is worth more than `best` at these values."""
-    if program.one_capacity:
-        return one_capacity.complete(program, context, Prices(values), best)
-    machine = program.machine_types[0]
-    rules = machine.rules._replace(resources=(*machine.rules.resources, Resource(values, 0, best)))
-    return any_rules.complete(program._replace(machine_types=(machine._replace(rules=rules),)), context)

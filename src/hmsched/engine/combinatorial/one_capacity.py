@@ -8,13 +8,11 @@ from itertools import repeat
 from hmsched.engine.bounds.dual_feasible import refute_without_sizes
 from hmsched.engine.core.answers import Answer, Refuted, Steps
 from hmsched.engine.core.program import Plan, Program, dot
-from hmsched.engine.core.proofs import Prices
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, checkpoint, claim
 from hmsched.native import _one_capacity
 
 LARGEST_WEIGHT = 2**120
-LARGEST_PRICE = 2**60
 BYTES_A_JOB = 24
 BYTES_A_MACHINE = 200
 
@@ -38,14 +36,8 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
     return (yield from _run(_one_capacity.local_search(*arguments, machines)))
 
 
-def complete(
-    program: Program, context: Context, prices: Prices | None = None, best: int | None = None
-) -> Steps[Answer]:
-    """Decide the program by bin completion; None where it is too large for C++ or the memory.
-
-    If no machine can be worth more than `best` at the `prices`, what the machines fall short of it by is a second
-    budget of waste.
-    """
+def complete(program: Program, context: Context) -> Steps[Answer]:
+    """Decide the program by bin completion; None where it is too large for C++ or the memory."""
     if refuted := refute_without_sizes(program):
         return refuted
     if not any(program.demand):
@@ -53,11 +45,8 @@ def complete(
     arguments = _arguments(program)
     if not arguments:
         return None
-    values = prices.values if prices else ()
-    if best is None or not values or max(abs(best), *map(abs, values)) > LARGEST_PRICE:
-        values, best = (), 0
     table = context.memory.table()
-    answer = yield from _run(search := _one_capacity.bin_completion(*arguments, values, best, table.bytes))
+    answer = yield from _run(search := _one_capacity.bin_completion(*arguments, table.bytes))
     context.memory.reached |= answer is None and search is not None
     return answer
 
