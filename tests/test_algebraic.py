@@ -118,3 +118,11 @@ def test_the_polytope_form_leads_back_to_points():
     plan = {(0, tuple((job, count) for job, count in enumerate(x[:2]) if count)): 1 for x in points}
     assert program.accepts(plan)
     assert sorted(objective.solution(plan)["points"]) == [(1, (0, 2)), (1, (3, 0))]
+
+
+@pytest.mark.parametrize("without", [[], ["block-ip"]])
+@pytest.mark.parametrize("blocks", [3, HUGE])
+@pytest.mark.parametrize("total", [-5, 10**60])
+def test_a_linking_row_beyond_the_reach_of_the_blocks(total, blocks, without):
+    problem = NFoldProblem([[1, 1]], [10**7], [[1, 0]], [total], blocks, profit=[1, 0])
+    assert hmsched.solve(problem, without=without).status == "infeasible"

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 
 from hmsched.engine.blocks.block_programs import decide_blocks, refute_by_ranges
 from hmsched.engine.blocks.block_rules import BlockRules
 from hmsched.engine.colgen.aggregates import Extras
-from hmsched.engine.colgen.pricing import Priced, Pricer, worth
+from hmsched.engine.colgen.pricing import Forbidden, Priced, Pricer, worth
 from hmsched.engine.colgen.rounding import Rounding
 from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Configuration, Program
@@ -25,13 +25,7 @@ class _BlockPricer(Pricer):
         return False
 
     def _search(
-        self,
-        values: Sequence[int],
-        bounds: list[int],
-        floor: int,
-        wanted: int,
-        forbidden: Collection[Configuration],
-        extras: Extras,
+        self, values: Sequence[int], bounds: list[int], floor: int, wanted: int, forbidden: Forbidden, extras: Extras
     ) -> Steps[Priced | None]:
         found = yield from self.rules.best(values, bounds, floor, max(wanted, 1), forbidden)
         return None if found is None else Priced(found, worth(values, found[0]) if found else floor)

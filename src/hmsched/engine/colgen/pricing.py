@@ -25,6 +25,9 @@ WIDE_BITS = 123
 LEAST_LIST_BYTES = 2**20
 NO_EXTRAS = Extras()
 
+Forbidden = Collection[Configuration]
+"""Configurations that pricing skips, since branching has capped them."""
+
 
 class Priced(NamedTuple):
     """The result of pricing: configurations worth more than the given floor, and a value that none can exceed."""
@@ -81,7 +84,7 @@ class Pricer:
         demand: Sequence[int],
         floor: int,
         wanted: int = 0,
-        forbidden: Collection[Configuration] = (),
+        forbidden: Forbidden = (),
         extras: Extras = NO_EXTRAS,
     ) -> Steps[Priced]:
         """Some of the best configurations above the floor. `upper` is exact if none is wanted, or there is none."""
@@ -92,7 +95,7 @@ class Pricer:
         if (priced := (yield from self._search(values, bounds, floor, wanted, forbidden, extras))) is not None:
             return priced
         assert not any(extras), "only the compiled search knows extras"
-        found = yield from self._by_program(values, bounds, floor, forbidden, None)
+        found = yield from self._by_program(values, bounds, floor, None, forbidden)
         return Priced(found, worth(values, found[-1]) if found else floor)
 
     def above(
@@ -104,7 +107,7 @@ class Pricer:
         bounds = self.bounds(demand)
         most = min(most, self._list_bytes // self._configuration_bytes)
         if (found := (yield from self._enumerate(values, bounds, floor, most + 1))) is None:
-            found = yield from self._by_program(values, bounds, floor, (), most + 1)
+            found = yield from self._by_program(values, bounds, floor, most + 1)
         return None if len(found) > most else [c for c in found if worth(values, c) > floor]
 
     def _enumerate(
@@ -145,13 +148,7 @@ class Pricer:
         return self._knapsacks[wide], rounded, max(min(floor, span), -span - 1) >> shift, shift
 
     def _search(
-        self,
-        values: Sequence[int],
-        bounds: list[int],
-        floor: int,
-        wanted: int,
-        forbidden: Collection[Configuration],
-        extras: Extras,
+        self, values: Sequence[int], bounds: list[int], floor: int, wanted: int, forbidden: Forbidden, extras: Extras
     ) -> Steps[Priced | None]:
         """None where the integer program has to take over."""
         if not self._suits_search(bounds):
@@ -187,12 +184,7 @@ class Pricer:
         return [tuple(configuration) for configuration in knapsack.found()]
 
     def _by_program(
-        self,
-        values: Sequence[int],
-        bounds: list[int],
-        floor: int,
-        forbidden: Collection[Configuration],
-        most: int | None,
+        self, values: Sequence[int], bounds: list[int], floor: int, most: int | None, forbidden: Forbidden = ()
     ) -> Steps[list[Configuration]]:
         """Ever better configurations, ending with the best; or, given `most`, up to so many above the floor."""
         from hmsched.engine.exact.integer_program import solve_integer

@@ -51,7 +51,9 @@ class Tree:
         plan, others = yield from self._dive(None, self._rules.nearest_columns)
         if plan is not None or not others:
             return Refuted() if plan is None else plan
+        return (yield from self._search_on())
 
+    def _search_on(self) -> Steps[Answer]:
         strong = self._relaxation.takes_limits(self._program)
         choose = self._rules.balanced if strong else self._rules.nearest_columns
         waiting: list[tuple[int, float, Branch | None]] = [(0, 0.0, None)]

@@ -27,10 +27,12 @@ def local_search(program: Program, start: Plan | None, context: Context) -> Step
         return None
     if not any(program.demand):
         return {}
-    yield from _listing(program)
+    if (jobs := sum(program.demand)) <= parameters().one_capacity_jobs:
+        # Wait as many slices as listing the jobs will take, so that the searches that work on counts go first.
+        yield from repeat(None, jobs // parameters().listed_jobs_a_slice)
     arguments = _arguments(program)
     room = claim()
-    if not arguments or not room.covers(BYTES_A_JOB * sum(program.demand) + BYTES_A_MACHINE * arguments[-1]):
+    if not arguments or not room.covers(BYTES_A_JOB * jobs + BYTES_A_MACHINE * arguments[-1]):
         return None
     machines = [(configuration, copies) for (_, configuration), copies in start.items()] if start else []
     return (yield from _run(_one_capacity.local_search(*arguments, machines)))
@@ -63,12 +65,6 @@ def shortest(program: Program, context: Context) -> tuple[Plan, bool] | None:
         return None
     proven = search.advance(5 * parameters().one_capacity_slice) == _one_capacity.FOUND
     return search.plan(checkpoint), proven
-
-
-def _listing(program: Program) -> Steps[None]:
-    """Wait as many slices as listing the jobs will take, so that the searches that work on counts go first."""
-    jobs = sum(program.demand)
-    yield from repeat(None, jobs // parameters().listed_jobs_a_slice if jobs <= parameters().one_capacity_jobs else 0)
 
 
 def _arguments(program: Program) -> tuple[Sequence[int], Sequence[int], int, int] | None:

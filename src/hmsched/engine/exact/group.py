@@ -22,12 +22,7 @@ Residue = tuple[int, ...]
 
 
 def round_in_group(
-    lp: ExactLP,
-    rhs: Sequence[int],
-    columns: Mapping[int, Entries],
-    losses: Mapping[int, int],
-    gap: int,
-    use_up: bool,
+    lp: ExactLP, rhs: Sequence[int], columns: Mapping[int, Entries], losses: Mapping[int, int], gap: int, use_up: bool
 ) -> Work[dict[int, int] | Refuted | None]:
     """Whole values that give `rhs` at a total reduced cost of at most `gap`, or of exactly `gap` with `use_up`.
 

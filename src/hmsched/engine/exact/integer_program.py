@@ -18,14 +18,12 @@ from hmsched.engine.exact.work import Work, paced
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint, claim
 
+Vector = Sequence[int]
+Bounds = Sequence[int | None]
+
 
 def solve_integer(
-    rows: Sequence[Sequence[int]],
-    rhs: Sequence[int],
-    lower: Sequence[int | None],
-    upper: Sequence[int | None],
-    cost: Sequence[int] | None = None,
-    cutoff: int | None = None,
+    rows: Sequence[Vector], rhs: Vector, lower: Bounds, upper: Bounds, cost: Vector = (), cutoff: int | None = None
 ) -> Steps[list[int] | None]:
     """An integer x with rows . x = rhs within the bounds, of least cost . x <= cutoff. None proves that there is none.
 
@@ -35,12 +33,7 @@ def solve_integer(
 
 
 def _solve(
-    rows: Sequence[Sequence[int]],
-    rhs: Sequence[int],
-    lower: Sequence[int | None],
-    upper: Sequence[int | None],
-    cost: Sequence[int],
-    cutoff: int | None,
+    rows: Sequence[Vector], rhs: Vector, lower: Bounds, upper: Bounds, cost: Vector, cutoff: int | None
 ) -> Work[list[int] | None]:
     room = claim(40 * len(rows) * len(lower))
     far = solution_radius(rows, rhs, [*lower, *upper])
@@ -66,7 +59,7 @@ def _solve(
     return None if search.best is None else search.best[: len(lower)]
 
 
-def solution_radius(rows: Sequence[Sequence[int]], rhs: Sequence[int], bounds: Sequence[int | None]) -> int:
+def solution_radius(rows: Sequence[Vector], rhs: Vector, bounds: Bounds) -> int:
     """If there is an optimum, one has all its entries smaller than this.
 
     Cramer's rule bounds a vertex, and an integer optimum lies within n subdeterminants of it (Cook, Gerards,

@@ -38,9 +38,7 @@ def first_plan(
 
 
 def _is_done(program: Program, left: Sequence[int]) -> bool:
-    if not program.penalties:
-        return not any(left)
-    return not any(n and penalty is None for n, penalty in zip(left, program.penalties, strict=True))
+    return not any(n and penalty is None for n, penalty in zip(left, program.job_penalties, strict=True))
 
 
 def _wanted(program: Program) -> list[int]:

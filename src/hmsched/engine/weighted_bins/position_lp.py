@@ -12,6 +12,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import pairwise
 
+from hmsched.engine.colgen.branching import within
 from hmsched.engine.colgen.highs import Model
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import Configuration, Plan, merged
@@ -139,17 +140,8 @@ class PositionLP:
         shares: dict[tuple[int, Configuration], float] = {}
         for (_, machine, configuration), share in self._shares:
             shares[machine, configuration] = shares.get((machine, configuration), 0) + share
-        program = self._ordered.program
-        left, stock = list(program.demand), [machine.count for machine in program.machine_types]
-        plan: Plan = {}
-        for (machine, configuration), share in shares.items():
-            whole = int(Fraction(share + TOLERANCE) * self._unit)
-            copies = min(whole, stock[machine], *[left[j] // n for j, n in configuration])
-            plan[machine, configuration] = copies
-            stock[machine] -= copies
-            for job, count in configuration:
-                left[job] -= copies * count
-        return merged([plan])
+        whole = {column: int(Fraction(share + TOLERANCE) * self._unit) for column, share in shares.items()}
+        return merged([dict(within(self._ordered.program, whole))])
 
     def leading(self, positions: int) -> Plan:
         """The bin with the largest LP value at each of the first positions, while the jobs and the stock last."""
