@@ -122,7 +122,7 @@ def test_the_polytope_form_leads_back_to_points():
 
 @pytest.mark.parametrize("without", [[], ["block-ip"]])
 @pytest.mark.parametrize("blocks", [3, HUGE])
-@pytest.mark.parametrize("total", [-5, 10**60])
+@pytest.mark.parametrize("total", [-5, HUGE**2], ids=["below", "above"])
 def test_a_linking_row_beyond_the_reach_of_the_blocks(total, blocks, without):
     problem = NFoldProblem([[1, 1]], [10**7], [[1, 0]], [total], blocks, profit=[1, 0])
     assert hmsched.solve(problem, without=without).status == "infeasible"
