@@ -15,7 +15,7 @@ from hmsched.cli import main
 from hmsched.engine.parameters import tuned
 from hmsched.engine.runtime.context import Context
 from hmsched.model import JobCount
-from hmsched.preferences import preference_names, preferred
+from hmsched.preferences import preference_names, preferred, saving_a_share
 
 ORDERS = [("patterns",), ("remnant",), ("patterns", "remnant"), ("remnant", "patterns")]
 
@@ -190,6 +190,16 @@ def test_a_stopped_solve_keeps_its_schedule():
 def test_a_solve_that_cannot_finish_leaves_work_for_the_preference():
     result = hmsched.solve(long_list(), prefer="patterns", work_limit=0.005)
     assert result.details["searches"]["prefer-patterns"]["work"] > 0
+
+
+def test_time_is_saved_only_once_there_is_a_solution():
+    context = Context(1000)
+    with saving_a_share(context):
+        context.deadline -= 900
+        assert context.remaining()
+        context.standing = lambda: (7, 6)
+        assert not context.remaining()
+    assert context.remaining()
 
 
 @pytest.mark.parametrize("factor", [10**9, 10**20, 10**60])

@@ -45,16 +45,16 @@ def check_preferences(problem: AnyProblem, names: Sequence[str]) -> Problem:
 @contextmanager
 def saving_a_share(context: Context) -> Iterator[None]:
     """Keep some time and work from the block, so that a solve that cannot finish still leaves some for preferences."""
-    share, deadline = parameters().preference_share, context.deadline
+    share = parameters().preference_share
     saved = int(context.slices_left * share) if context.slices_left < math.inf else 0
     context.slices_left -= saved
-    if deadline < math.inf:
-        context.deadline -= max(deadline - context.started - context.elapsed(), 0) * share
+    if context.deadline < math.inf:
+        context.saved_seconds = (context.deadline - context.started - context.elapsed()) * share
     try:
         yield
     finally:
         context.slices_left += saved
-        context.deadline, context.cut_short = deadline, False
+        context.saved_seconds, context.cut_short = 0.0, False
 
 
 def preferred(

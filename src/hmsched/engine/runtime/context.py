@@ -56,6 +56,8 @@ class Context:
         """The best value and the bound so far, which the running method supplies."""
         self.reserve: Callable[[], float] = lambda: 0.0
         """The seconds before the limit at which the search must end, so that a long result is out in time."""
+        self.saved_seconds = 0.0
+        """So much earlier still, a search ends if it has a solution, to leave time for what comes after it."""
         self._ran_out = math.inf
         self._owner = get_ident()
         self._reported = Progress(None, None, 0.0)
@@ -88,7 +90,7 @@ class Context:
     def remaining(self) -> float:
         self.report()
         left = self.deadline - self.reserve() - time.monotonic()
-        if self.stopped or left <= 0:
+        if self.stopped or left <= 0 or (left <= self.saved_seconds and self.standing()[0] is not None):
             self.cut_short = True
         return 0.0 if self.cut_short or self.halted else left
 
