@@ -7,6 +7,7 @@ Build a Problem or `read` one, then `solve` it; or go straight from sizes with `
 from hmsched.api import balance, pack, solve
 from hmsched.batch import solve_many
 from hmsched.cutting import cut
+from hmsched.cutting.order import Question
 from hmsched.formats import read
 from hmsched.model import InputError, Job, Machine, NFoldProblem, PQProblem, Problem, Progress, Result
 from hmsched.saving import write
@@ -22,6 +23,7 @@ __all__ = [
     "PQProblem",
     "Problem",
     "Progress",
+    "Question",
     "Result",
     "VerificationError",
     "balance",

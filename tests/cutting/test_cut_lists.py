@@ -36,6 +36,8 @@ def lines(found):
         "Mark,No. of mbrs,No. in each,Total no.,Length|a,2,2,4,1200|b,1,2,2,900",
         "Item,Qty,Length,Unit|a,4,1.2,m|b,2,900,mm",
         "Order,Width,Rolls|A,1200,4|B,900,2",
+        "Length,#pcs|1200,4|900,2",
+        "Item,Length,Off|1,1200,4|2,900,2",
         "1200,4|900,2",
         "Länge;St.|1.200;4|900;2",
         "Code,Part,Length,Qty|A1,a,1200,4|A2,b,900,2",
@@ -245,3 +247,9 @@ def test_solve_drops_nothing_in_silence(tmp_path):
     assert "materials are mixed" in " ".join(solved(tmp_path, mixed).notes)
     jobs = solved(tmp_path, mixed, columns=["material=Werkstoff", "together=Set"]).jobs
     assert [(job.material, job.together) for job in jobs] == [("Oak", "a"), ("Oak", "a"), ("ash", None)]
+
+
+def test_numbers_behind_the_length_that_do_not_rise_could_be_counts():
+    with pytest.raises(Question, match="could hold counts"):
+        order("Length,Pos|1200,4|900,2")
+    assert lines(order("Length,Pos|1200,2|900,4")) == [(1200, 1, ""), (900, 1, "")]

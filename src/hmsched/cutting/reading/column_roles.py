@@ -258,6 +258,8 @@ class Columns:
                 or column == 0
                 or headings[column].words not in ("piece", "pieza", "peca")
             )
+            # Item numbers stand before the length, or rise. Any others could be counts under an odd heading.
+            labels = labels and (column < self.lengths[0] or values == sorted(set(values)))
             rising = kind == "number" and column == 0 and len(values) > 2 and values == sorted(set(values))
             small = self._whole(column) and min(values) < 1000 and (set(values) != {1} or self._reading.is_stock)
             if small and not (labels or rising or self._numbers_rows(column) or are_angles(values)):

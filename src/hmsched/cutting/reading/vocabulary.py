@@ -77,7 +77,11 @@ _WHOLE = {
     "count": "q ta,q te,q ty,st",
 }
 _WHOLE_HEADINGS = {heading: kind for kind, headings in _WHOLE.items() for heading in headings.split(",")}
-_SIGNS = {"price": "[€$£]", "section": "[⌀φ]|g/m[2²]|basis weight", "count": r"^n[or°]?\.?[ -]?(?:off|(?:in )?each)$"}
+_SIGNS = {
+    "price": "[€$£]",
+    "section": "[⌀φ]|g/m[2²]|basis weight",
+    "count": r"^n[or°]?\.?[ -]?(?:off|(?:in )?each)$|^off$|^#(?:pcs|pieces)$",
+}
 _PRODUCTS = {"window", "door", "fenster", "cabinet", "room", "opening"}
 """Their sizes are not those of a bar."""
 _CODES = {"code", "codice", "codigo", "kod", "article", "articolo", "articulo", "sku"}
