@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from hmsched.engine.core.program import Plan, merged
 from hmsched.engine.runtime.context import checkpoint
@@ -27,4 +27,10 @@ def level_plan(weights: Sequence[int], demand: Sequence[int], machines: int) -> 
                 loads[group] += count * weights[job]
                 held[group].append((job, count))
             odd -= copies[group]
-    return merged({(0, tuple(sorted(jobs))): many} for jobs, many in zip(held, copies, strict=True))
+
+    def groups() -> Iterator[Plan]:
+        for jobs, many in zip(held, copies, strict=True):
+            checkpoint()
+            yield {(0, tuple(sorted(jobs))): many}
+
+    return merged(groups())

@@ -6,10 +6,10 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from hmsched.model import Group, InputError, Job, JobCount, Number, Problem
-from hmsched.model.checks import shown
 from hmsched.model.jobs import Numeric
 from hmsched.model.numbers import format_number, non_negative, normalised
 from hmsched.objectives.costs import in_units
+from hmsched.theory.calls import check_problem, checked_schedule
 
 
 class IdenticalMachines(NamedTuple):
@@ -25,11 +25,11 @@ class IdenticalMachines(NamedTuple):
     def restore(self, schedule: Iterable[Group]) -> list[Group]:
         """The schedule on uniform machines: a machine has the type of its dummy job.
 
-        Raises InputError if the schedule does not meet `threshold`.
+        Raises InputError if the schedule is not one of `problem`, or does not meet `threshold`.
         """
         sizes, sign = self.problem.sizes(), -1 if self.problem.objective == "maximin" else 1
         restored = []
-        for count, _, jobs in schedule:
+        for count, _, jobs in checked_schedule(schedule, self.problem):
             load = sum(sizes[job] * copies for job, copies in jobs)
             dummies = [JobCount(job - self.first_dummy, copies) for job, copies in jobs if job >= self.first_dummy]
             # A machine without exactly one dummy job means that it or another one misses the threshold.
@@ -40,16 +40,24 @@ class IdenticalMachines(NamedTuple):
 
 
 def identical_machines(problem: Problem, threshold: Numeric) -> IdenticalMachines:
-    """The paper's reductions from uniform to identical machines, for makespan and for maximin.
+    """The reductions from uniform to identical machines: Theorem 21 for makespan, and Theorem 22 for maximin.
 
     The question is whether every machine can finish by `threshold` (makespan), or no sooner (maximin). The threshold
     may be a fraction, as the optimum is: speed times threshold is rounded to a multiple of the sizes' gcd, down for
     makespan and up for maximin.
 
     Raises InputError for any other objective, and for any rule besides speeds.
+
+    >>> from hmsched import Job, Machine, Problem, solve, theory
+    >>> uniform = Problem([Job(4, count=3)], machines=[Machine(1, speed=3), Machine(1, speed=2)])
+    >>> reduced = theory.identical_machines(uniform, threshold="8/3")
+    >>> [job.size for job in reduced.problem.jobs], reduced.threshold
+    ([4, 12, 16], 20)
+    >>> schedule = reduced.restore(solve(reduced.problem).schedule)
+    >>> sorted((group.machine, group.jobs[0].count) for group in schedule)
+    [(0, 2), (1, 1)]
     """
-    if not isinstance(problem, Problem):
-        raise InputError(f"problem: {shown(problem)} is not a Problem")
+    check_problem(problem, Problem)
     if problem.objective not in ("makespan", "maximin"):
         raise InputError(f"objective: the reduction is for makespan and maximin, not {problem.objective}")
     if problem._has_together:

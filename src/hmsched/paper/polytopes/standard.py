@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from hmsched.engine.exact.lattice import Vector
+from hmsched.engine.runtime.context import checkpoint, claim
 from hmsched.paper.polytopes.form import Block, Form, Points
 
 Row = tuple[dict[int, int], int]
@@ -28,18 +29,21 @@ class StandardForm:
         self._local: list[Row] = []
         self._linking: list[Row] = []
         for index, block in enumerate(form.blocks):
+            checkpoint()
             self._add_block(index, block)
         if not self._no_selector:
             self._local.append(({self._selectors + b: 1 for b in range(len(form.blocks))} | {self._slack(): 1}, 1))
         for row in range(len(form.rhs)):
+            checkpoint()
             self._add_linking(row)
 
-    def matrices(self) -> tuple[list[Vector], Vector, list[Vector], Vector, int]:
-        """P's matrix and right-hand side, then Q's, then the number of points."""
-        local, linking = (
-            [[entries.get(j, 0) for j in range(self._variables)] for entries, _ in rows]
-            for rows in (self._local, self._linking)
-        )
+    def matrices(self) -> tuple[list[Iterator[int]], Vector, list[Iterator[int]], Vector, int]:
+        """P's matrix and right-hand side, then Q's, then the number of points. Raises OverLimit if too large.
+
+        A row is written out as it is read, so that the time limit also holds while the reader checks it.
+        """
+        claim(8 * self._variables * (len(self._local) + len(self._linking)))
+        local, linking = ([self._dense(entries) for entries, _ in rows] for rows in (self._local, self._linking))
         # Even with no machines, one point must carry Q's slack.
         count = max(sum(block.count for block in self.form.blocks), 1)
         return local, [b for _, b in self._local], linking, [b for _, b in self._linking], count
@@ -53,6 +57,10 @@ class StandardForm:
                     key = index, tuple(point[start : start + len(block.polytope.lower)])
                     points[key] = points.get(key, 0) + copies
         return points
+
+    def _dense(self, entries: dict[int, int]) -> Iterator[int]:
+        checkpoint()
+        yield from (entries.get(j, 0) for j in range(self._variables))
 
     def _slack(self, most: int | None = None) -> int:
         """A new variable. One that no row of P bounds needs `most`."""
