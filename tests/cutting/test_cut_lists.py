@@ -238,6 +238,11 @@ def solved(tmp_path, text, **keywords):
     return hmsched.read(tmp_path / "list.csv", capacity=6000, **keywords)
 
 
+def test_solve_counts_rolls(tmp_path):
+    (path := tmp_path / "order.csv").write_text("width,rolls\n1200,4\n900,2\n")
+    assert [(job.size, job.count) for job in hmsched.read(path, capacity=5000).jobs] == [(1200, 4), (900, 2)]
+
+
 def test_solve_drops_nothing_in_silence(tmp_path):
     assert solved(tmp_path, "Length,No. of bars|1200,4").jobs[0].count == 4
     with pytest.raises(hmsched.InputError, match="--column count=Zz"):

@@ -124,6 +124,10 @@ class Roles(Assigned):
         for column in self._free:
             doubtful = self._header.headings[column].words in MAYBE_COUNTS and len(self._header.headings) > 1
             if doubtful and self._header.numeric(column) and not self._numbers_rows(column):
+                if (
+                    self._header.headings[column].words == "rolls"
+                ):  # Unlike `bars` or `tests`, it measures nothing else.
+                    return self._claim("count", [column])
                 raise self._open(column, "can be a count or a label", "count")
 
     def _dates(self) -> None:
