@@ -28,7 +28,6 @@ TREE = "branch-and-price"
 TRICKS: dict[str, tuple[str, dict[str, Any]]] = {  # the search that it belongs to, and the parameters that turn it off
     "balancing-kernel": ("residues", {"long_machine_jobs": NEVER}),
     "compact-program": ("bin-completion", {"compact_variables": 0}),
-    "smoothing": ("lp-bound", {"smoothing": (0.0,)}),
     "small-exact-lp": ("lp-bound", {"exact_lp_rows": 0}),
     "one-lp-for-budgets": ("lp-bound", {"wide_budget_gap": NEVER}),
     "large-lp-delay": ("lp-bound", {"large_lp_delay": 0}),

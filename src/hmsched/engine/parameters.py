@@ -59,7 +59,6 @@ class Parameters(NamedTuple):
     priced_machine_types: int = 32  # more than these share one round's new columns among them
     artificial_cost: float = 100.0  # of unmet demand, against 1 for the dearest machine
     audit_interval: int = 8  # one in so many of HiGHS's solutions is checked against the model
-    smoothing: tuple[float, ...] = (0.8, 0.5, 0.0)  # weights of the best prices so far, tried in turn
     stall_pivots_a_row: int = 1000  # a simplex run that takes more is cycling
     interruptible_rows: int = 200  # a smaller LP ends too soon to be worth an interrupt callback
     pricing_slice: int = 50_000  # nodes of the knapsack search in about a millisecond

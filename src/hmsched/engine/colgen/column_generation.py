@@ -145,27 +145,23 @@ class Relaxation:
         while (yield from master.solve()):
             if not optimise and master.within_budget():
                 return master.shares()
-            for duals in master.duals():
-                self.duals = duals = _below_penalties(duals, program)
-                columns: list[Column] = []
-                uppers = []
-                for machine, floor in enumerate(duals.floors):
-                    forbidden = {configuration for of, configuration in branching.caps if of == machine}
-                    pricer = self.pricer(program, machine)
-                    values, extras, constant = folded(duals.values, duals.row_prices, machine, pricer.rules.classes)
-                    priced = yield from pricer.best(values, program.demand, floor - constant, wanted, forbidden, extras)
-                    columns += [(machine, configuration) for configuration in priced.configurations]
-                    uppers.append(priced.upper + constant)
-                yield None
-                if _slack(program, branching, duals, uppers)[0] < 0:
-                    if branching.caps or duals.row_prices:
-                        return Refuted()
-                    self._refuting = duals
-                    return Refuted(Prices(duals.values, duals.scale))
-                master.rate(uppers)
-                if master.add(columns):
-                    break
-            else:
+            self.duals = duals = _below_penalties(master.duals(), program)
+            columns: list[Column] = []
+            uppers = []
+            for machine, floor in enumerate(duals.floors):
+                forbidden = {configuration for of, configuration in branching.caps if of == machine}
+                pricer = self.pricer(program, machine)
+                values, extras, constant = folded(duals.values, duals.row_prices, machine, pricer.rules.classes)
+                priced = yield from pricer.best(values, program.demand, floor - constant, wanted, forbidden, extras)
+                columns += [(machine, configuration) for configuration in priced.configurations]
+                uppers.append(priced.upper + constant)
+            yield None
+            if _slack(program, branching, duals, uppers)[0] < 0:
+                if branching.caps or duals.row_prices:
+                    return Refuted()
+                self._refuting = duals
+                return Refuted(Prices(duals.values, duals.scale))
+            if not master.add(columns):
                 return master.shares() if master.within_budget() else None
         return None
 

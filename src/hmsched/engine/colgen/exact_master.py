@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from hmsched.engine.colgen.master import Caps, Column, Duals, Shares, direction
@@ -76,14 +76,10 @@ class ExactMaster:
     def columns(self) -> list[Column]:
         return [label for label in self._labels if isinstance(label, tuple)]
 
-    def duals(self) -> Iterator[Duals]:
+    def duals(self) -> Duals:
         values, denominator = self._lp.duals()
         scale = denominator if self._feasible else 0
         if self._direction:
-            yield Duals(values[: self._jobs], 0, [self._direction * scale])
-        else:
-            floors = [scale * machine.cost - values[self._jobs + k] for k, machine in enumerate(self._types)]
-            yield Duals(values[: self._jobs], scale, floors)
-
-    def rate(self, gains: Sequence[int]) -> None:
-        """Few rounds are left by the time that the LP is exact, so its prices are not smoothed."""
+            return Duals(values[: self._jobs], 0, [self._direction * scale])
+        floors = [scale * machine.cost - values[self._jobs + k] for k, machine in enumerate(self._types)]
+        return Duals(values[: self._jobs], scale, floors)

@@ -7,7 +7,7 @@ current program does not allow are held at 0.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import chain
 
 import numpy as np
@@ -84,7 +84,7 @@ class FloatMaster:
         rules = [machine.rules for machine in program.machine_types]
         if rules != self._rules:
             self._allowed = np.array([rules[k].allows(c) for k, c in checked(self._columns, checkpoint)], bool)
-            self._rules, self._sizes = rules, _relative_sizes(program)
+            self._rules = rules
         self._unit = max(1, max(program.demand) >> 20)
         self._set_rows(program, branching.limits)
         budget = program.budget / (self._cost_unit * self._unit)
@@ -102,13 +102,6 @@ class FloatMaster:
         places = (changed + self._first).astype(np.int32)
         self._highs.change("changeColsBounds", len(changed), places, np.zeros(len(changed)), upper[changed])
         self._upper = upper
-
-        self._centre: Floats | None = None
-        self._centre_bound = -math.inf
-        if self._direction:
-            # Prices in proportion to the sizes give the area bound, which is seldom far from the optimum.
-            self._centre = self._direction * np.concatenate([self._sizes, [1.0], np.zeros(len(self._aggregates))])
-            self._centre_bound = float(self._centre[: self._jobs] @ self._demand)
 
     def _set_rows(self, program: Program, limits: Limits) -> None:
         highs = self._highs
@@ -254,33 +247,17 @@ class FloatMaster:
         row_prices = np.where(self._limits < math.inf, -aggregates, 0).clip(0)
         return np.concatenate([jobs, self._machine_costs - types, row_prices])
 
-    def duals(self) -> Iterator[Duals]:
-        own, jobs, rows = self._own_prices(), self._jobs, self._rows
-        for weight in parameters().smoothing if self._centre is not None else (0.0,):
-            prices = own if self._centre is None else weight * self._centre + (1 - weight) * own
-            span = np.abs(prices[:jobs]) @ self._bounds + np.abs(prices[jobs:]).sum() * (1 + self._bounds.max()) + 1
-            # The finest grid that keeps pricing in 64 bits, with the unit of cost on it.
-            scale = max(int(2 ** (NARROW_BITS - 3) / span), 2**32) // self._cost_unit + 1
-            self._prices, self._grid = prices.copy(), float(scale * self._cost_unit)
-            scaled = prices * self._grid
-            scaled[jobs:rows] += 2 * TOLERANCE * self._grid
-            whole = [int(price) for price in scaled.tolist()]
-            row_prices = [(t, price) for t, price in zip(self._aggregates, whole[rows:], strict=True) if price]
-            yield Duals(whole[:jobs], 0 if self._direction or self._costless else scale, whole[jobs:rows], row_prices)
-
-    def rate(self, gains: Sequence[int]) -> None:
-        prices, jobs, rows = self._prices, self._jobs, self._rows
-        prices[jobs:rows] = floors = np.array([gain / self._grid for gain in gains])
-        if self._direction:
-            if floors[0] * self._direction <= 0:
-                return
-            prices /= abs(floors[0])
-        bound = prices[:jobs] @ self._demand - prices[rows:] @ np.where(prices[rows:] > 0, self._limits, 0)
-        if not self._direction:
-            surplus = floors - self._machine_costs
-            bound -= np.where(self._idle, surplus.clip(0), surplus) @ self._counts
-        if bound > self._centre_bound:
-            self._centre, self._centre_bound = prices, float(bound)
+    def duals(self) -> Duals:
+        prices, jobs, rows = self._own_prices(), self._jobs, self._rows
+        span = np.abs(prices[:jobs]) @ self._bounds + np.abs(prices[jobs:]).sum() * (1 + self._bounds.max()) + 1
+        # The finest grid that keeps pricing in 64 bits, with the unit of cost on it.
+        scale = max(int(2 ** (NARROW_BITS - 3) / span), 2**32) // self._cost_unit + 1
+        grid = float(scale * self._cost_unit)
+        scaled = prices * grid
+        scaled[jobs:rows] += 2 * TOLERANCE * grid
+        whole = [int(price) for price in scaled.tolist()]
+        row_prices = [(t, price) for t, price in zip(self._aggregates, whole[rows:], strict=True) if price]
+        return Duals(whole[:jobs], 0 if self._direction or self._costless else scale, whole[jobs:rows], row_prices)
 
     def add(self, columns: Iterable[Column]) -> bool:
         fresh = [column for column in columns if column not in self._places]

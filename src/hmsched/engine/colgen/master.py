@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple, Protocol
 
@@ -42,11 +42,7 @@ class Master(Protocol):
 
     def shares(self) -> Shares: ...
 
-    def duals(self) -> Iterator[Duals]:
-        """Prices to try in turn until one gives an improving column. The last are the LP's own."""
-
-    def rate(self, gains: Sequence[int]) -> None:
-        """Learn the most that a column of each machine type is worth at the last prices."""
+    def duals(self) -> Duals: ...
 
     def add(self, columns: Iterable[Column]) -> bool:
         """Add those that improve the LP, and say if there are any."""
