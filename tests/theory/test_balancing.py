@@ -87,6 +87,8 @@ def test_the_work_is_the_same_at_any_load():
     problems = [Problem([Job(10, 9 * each + 14), Job(25, 9 * each + 22), Job(7, 2)], 9) for each in (10**3, 10**40)]
     short, long = (hmsched.solve(problem, method="balancing") for problem in problems)
     assert (short.status, short.value, long.status, long.value) == ("optimal", 35_080, "optimal", 35 * 10**40 + 80)
+    for result in (short, long):
+        del result.details["searches"]["balancing"]["seconds"]
     assert short.details == long.details
 
 
