@@ -1,16 +1,24 @@
 """The additive scheme against brute force, mostly without its early stop."""
 
+import json
 import random
 from collections import Counter
 from fractions import Fraction
 from itertools import product
+from operator import mul
 
 import pytest
 from brute_force import optimum
 
 import hmsched
 from hmsched import InputError, Job, Machine, Problem
+from hmsched.cli import main
+from hmsched.engine.core.answers import Refuted
+from hmsched.engine.exact.work import paced
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
+from hmsched.engine.runtime.steps import at_once
+from hmsched.paper.additive.counts import MachineCounts
 from hmsched.paper.additive.slots import SlotProgram
 from hmsched.paper.additive.swaps import Swaps, size_class
 from hmsched.paper.methods import approx
@@ -93,7 +101,7 @@ def test_the_program_finds_slots_that_fractions_can_fill_whenever_a_schedule_exi
         for size in jobs[0] + jobs[1]:
             held[rng.randrange(3)] += size
         low, high, error = min(held), max(held), rng.randint(0, 3)
-        slots = SlotProgram(classes, 3, error).solve(low, high, Context())
+        slots = Context().finish(paced(SlotProgram(classes, 3, error, lambda: None).solve(low, high, 10**8)))
         assert [sum(column) for column in zip(*slots, strict=True)] == [len(sizes) for sizes in jobs]
         slots += [(0, 0)] * (3 - len(slots))
         for chosen in filter(any, product((0, 1), repeat=3)):
@@ -150,14 +158,106 @@ def test_the_kernel_frees_the_program_from_the_counts(objective):
     assert result.details["kernel_jobs"] <= 2 * 3 * 7 + 5
 
 
+@pytest.fixture
+def only_counts(monkeypatch):
+    """Even a few machines are then taken as counts, where brute force can follow."""
+    tuned = parameters()._replace(single_machines_a_type=0)
+    monkeypatch.setattr("hmsched.paper.additive.scheme.parameters", lambda: tuned)
+
+
+@pytest.mark.parametrize("objective", TIMES)
+def test_counts_of_machines_enclose_the_optimum_within_the_error(objective, only_counts):
+    work = Counter()
+    for seed in range(100):
+        rng = random.Random(seed)
+        largest = rng.choice([8, 40, 1000])
+        jobs = [Job(rng.randint(0, largest), rng.randint(1, 5)) for _ in range(rng.randint(1, 3))]
+        problem = Problem(jobs, rng.randint(4, 5), objective=objective)
+        epsilon = rng.choice(["1/1000", "1/10", "3/10", "1"])
+        result = additive_schedule(problem, epsilon, early_stop=False)
+        low, high = (result.value, result.bound) if objective == "maximin" else (result.bound, result.value)
+        assert low <= optimum(problem) <= high <= low + slack(problem, epsilon), seed
+        work.update(result.details)
+    assert work["columns"] > 200 and work["states"]
+
+
+def test_without_the_dynamic_program_the_counts_are_still_decided():
+    seen = Counter()
+    for seed in range(200):
+        rng = random.Random(seed)
+        sizes, machines = rng.sample(range(1, 16), 3), rng.randint(2, 4)
+        demand = [rng.randint(1, 4) for _ in sizes]
+        average = sum(map(mul, sizes, demand)) // machines
+        low, high, error = max(average - rng.choice([0, 1, 3, 99]), 0), average + rng.randint(1, 3), rng.randint(0, 1)
+        counts = MachineCounts(sizes, demand, machines, error)
+        answer = Context().finish(counts.solve(low, high, lambda *_: at_once(None)))
+        seen[type(answer)] += 1
+        if isinstance(answer, Refuted):
+            problem = Problem([*map(Job, sizes, demand)], machines, objective="feasible", min_load=low, capacity=high)
+            assert optimum(problem) is None, seed
+        else:
+            lightest, heaviest = approx.span(answer, sizes, machines)
+            assert low - error <= lightest and heaviest <= high + error and sum(answer.values()) <= machines, seed
+            assert [sum(dict(jobs).get(j, 0) * n for (_, jobs), n in answer.items()) for j in range(3)] == demand
+    assert min(seen[Refuted], seen[dict]) > 30
+
+
+@pytest.mark.parametrize("scale", [1, 10**3, 10**15])
+def test_a_window_that_fractions_of_machines_keep_is_refuted(scale):
+    """A load of exactly 30 holds one size only, and these counts are no multiples of 2, 3 and 5."""
+    jobs = [Job(15, 20 * scale + 1), Job(10, 30 * scale + 2), Job(6, 50 * scale + 4)]
+    result = additive_schedule(Problem(jobs, 30 * scale + 2), "1/100", early_stop=False)
+    assert (result.value, result.bound) == (31, 31)
+
+
+@pytest.mark.parametrize("early_stop", [False, True])
+@pytest.mark.parametrize("machines", [10**3 + 9, 10**15 + 37])
+@pytest.mark.parametrize("objective", TIMES)
+def test_the_error_holds_at_any_number_of_machines(objective, machines, early_stop):
+    jobs = [Job(83, machines * 17 // 7), Job(80, machines * 5 // 3), Job(47, machines * 10 // 11)]
+    problem = Problem(jobs, machines, objective=objective)
+    result = hmsched.solve(problem, method="approx", epsilon="1/10", early_stop=early_stop, work_limit=3)
+    low, high = sorted((result.value, result.bound))
+    assert low <= hmsched.solve(problem).value <= high <= low + 8
+
+
+def test_an_overloaded_machine_repeats_its_swap_in_one_step():
+    swaps = Swaps([10, 9], 1, {(0, ((0, 10**9),)): 10**12, (0, ((1, 10**9),)): 10**12})
+    assert len(list(swaps.repair(0, 95 * 10**8))) == 1
+    assert approx.span(swaps.plan(), [10, 9], 2 * 10**12) == (95 * 10**8 - 1, 95 * 10**8 + 1)
+
+
+@pytest.mark.parametrize("machines", [7, 10**9 + 7])
+def test_the_work_limit_stops_the_scheme_at_the_same_step(machines):
+    problem = Problem([Job(10**6 + 7919 * size**3, machines // 7) for size in range(20)], machines, objective="envy")
+    first, second = (
+        hmsched.solve(problem, method="approx", epsilon=1e-7, early_stop=False, work_limit=0.2) for _ in range(2)
+    )
+    assert "work limit" in first.message
+    assert (first.schedule, first.bound) == (second.schedule, second.bound)
+    assert [first.details[key] - second.details[key] for key in ("states", "columns")] == [0, 0]
+
+
+def test_the_command_runs_the_scheme_in_full_and_other_methods_refuse_to(tmp_path, capsys):
+    path = tmp_path / "problem.json"
+    path.write_text('{"jobs": [{"size": 7, "count": 4}], "machines": 2}')
+    command = ["solve", str(path), "--json", "--method", "approx", "--epsilon", "0.1"]
+    for switch in ([], ["--no-early-stop"]):
+        assert main(command + switch) == 0
+        details = json.loads(capsys.readouterr().out)["details"]
+        assert (details["stopped_early"], details["states"] > 0) == (not switch, bool(switch))
+    with pytest.raises(InputError, match="early_stop: only approx"):
+        hmsched.solve(Problem([Job(3)], 2), early_stop=False)
+    with pytest.raises(InputError, match="neither True nor False"):
+        hmsched.solve(Problem([Job(3)], 2), method="approx", epsilon=1, early_stop="no")
+
+
 def test_limits_are_kept_and_named():
     many = Problem([Job(7, 10**12), Job(5, 10**12)], 10**12 - 1)
     assert additive_schedule(many, "1/2").details["stopped_early"]
-    result = additive_schedule(many, "1/2", early_stop=False)
-    assert result.status == "unknown" and "memory" in result.message
     assert "time limit" in additive_schedule(Problem([Job(7, 3)], 2), 1, early_stop=False, time_limit=0).message
     hard = Problem([Job(1000 + 2 * size * size) for size in range(15)], 3, objective="envy")
-    assert "memory is full" in approx.solve(hard, Context(memory=8 * 48_000), 0, Fraction(1, 10**4), False).message
+    assert "memory limit" in approx.solve(hard, Context(memory=8 * 48_000), 0, Fraction(1, 10**4), False).message
 
 
 @pytest.mark.parametrize(

@@ -38,6 +38,7 @@ def solve(
     without: str | Iterable[str] = (),
     log: Log = False,
     prefer: str | Iterable[str] | None = None,
+    early_stop: bool = True,
 ) -> Result:
     """Solve a problem exactly, or as far as `time_limit` seconds allow (None or `inf`: no limit).
 
@@ -46,7 +47,7 @@ def solve(
     approximate `method`, as a share of the largest size. `progress` is called in the calling thread with a Progress,
     whenever the value or the bound has moved and a few times a second; it stops the solve by returning True.
     `memory_limit` bounds the search's tables, in bytes or as text such as "500MB"; the default is 1 GB, or half of a
-    smaller machine.
+    smaller machine. With `early_stop=False` the method `approx` tries no cheap schedule or bound before its scheme.
 
     `work_limit` stops after so many units of counted work, each about a second of one core. Unless the time limit comes
     first, the schedule is then the same in every run. `without` names searches to leave out. `log=True` writes each
@@ -59,7 +60,7 @@ def solve(
     result's `status` and `message`.
     """
     context = start_clock(time_limit, threads, progress, memory_limit, work_limit, without, log)
-    return solve_within(context, problem, gap=gap, method=method, epsilon=epsilon, prefer=prefer)
+    return solve_within(context, problem, gap=gap, method=method, epsilon=epsilon, prefer=prefer, early_stop=early_stop)
 
 
 def start_clock(
@@ -96,7 +97,14 @@ def solve_within(context: Context, problem: AnyProblem, **options: Any) -> Resul
 
 
 def verified_result(
-    context: Context, problem: AnyProblem, *, gap: Numeric, method: str, epsilon: Numeric | None, prefer: object = None
+    context: Context,
+    problem: AnyProblem,
+    *,
+    gap: Numeric,
+    method: str,
+    epsilon: Numeric | None,
+    prefer: object = None,
+    early_stop: bool = True,
 ) -> Result:
     from hmsched import methods  # Reading and verifying never load the solver.
 
@@ -107,12 +115,16 @@ def verified_result(
     error = None if epsilon is None else non_negative(epsilon, "epsilon")
     if error == 0:
         raise InputError("epsilon: must be above 0")
+    if not isinstance(early_stop, bool):
+        raise InputError(f"early_stop: {shown(early_stop)} is neither True nor False")
     if names := preference_names(prefer):
         check_preferences(problem, names)
     try:
         with StoppedAtExit(context):
             with saving_a_share(context) if names else nullcontext():
-                result = methods.run(method, problem, context, gap=non_negative(gap, "gap"), epsilon=error)
+                result = methods.run(
+                    method, problem, context, gap=non_negative(gap, "gap"), epsilon=error, early_stop=early_stop
+                )
             result = preferred(problem, result, names, context)
             context.report()
             check_solution(problem, result, context.check_finishing)

@@ -35,6 +35,9 @@ def add_search_flags(parser: ArgumentParser) -> None:
     search.add_argument("--threads", metavar="N", help="the most threads to use (default: one for each processor)")
     search.add_argument("--method", metavar="NAME", default="auto", help="the algorithm (default: %(default)s)")
     search.add_argument("--epsilon", metavar="E", help="an approximate method's error, as a share of the largest size")
+    search.add_argument(
+        "--no-early-stop", action="store_true", help="run the scheme of approx in full, with no shortcut"
+    )
     search.add_argument("--without", metavar="NAME", action="append", help="leave a search out; may be repeated")
     search.add_argument("--log", action="store_true", help="show which search found what, on standard error")
 
@@ -49,4 +52,6 @@ def method_options(arguments: Namespace) -> dict[str, Any]:
     """Those that `solve_within` takes."""
     options = {key: getattr(arguments, key) for key in ("gap", "method", "epsilon")}
     # Left out unless given, since a batch folder goes on only under the options that it recorded.
+    if arguments.no_early_stop:
+        options["early_stop"] = False
     return options if arguments.prefer is None else options | {"prefer": arguments.prefer}

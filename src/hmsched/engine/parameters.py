@@ -148,6 +148,9 @@ class Parameters(NamedTuple):
     proximity_widths: tuple[int, ...] = (1, 4, 32, 1024)  # of the boxes that are tried before the proven one
     early_swap_searches: int = 200  # that `approx` spends on its greedy schedule
     early_resplit_slices: int = 500  # that it spends on splitting pairs of machines anew
+    single_machines_a_type: int = 16  # up to which its dynamic program also tries all machines one by one
+    leftover_slices: int = 10  # for its first try at the machines that rounding the counts leaves over
+    nearby_slices: int = 50  # for whole counts of nearby configurations, doubled with each step of the radius
     cell_coordinates: int = 48  # cells are exponentially many in these, and LLL cannot pause
     eager_cells: int = 400  # past these, a cover is built only where the LP asks
     parallelepiped_edges: int = 10  # each doubles the corners, which are listed without a pause

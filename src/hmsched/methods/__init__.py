@@ -2,7 +2,7 @@
 
 Each is a module of its name, here or in paper/methods, with two functions: `objection(problem)` says why the method
 does not apply, or is None, and `solve(problem, context, gap)` gives the result. An approximate method's `solve` takes
-epsilon as a fourth argument.
+epsilon and `early_stop` as well.
 """
 
 from __future__ import annotations
@@ -18,7 +18,15 @@ NAMES = ("auto", "balancing", "proximity", "vertices", "cover", "approx")
 APPROXIMATE = ("approx",)
 
 
-def run(name: str, problem: AnyProblem, context: Context, *, gap: Number = 0, epsilon: Number | None = None) -> Result:
+def run(
+    name: str,
+    problem: AnyProblem,
+    context: Context,
+    *,
+    gap: Number = 0,
+    epsilon: Number | None = None,
+    early_stop: bool = True,
+) -> Result:
     """Solve within the context's limits. Raises InputError if the method does not apply."""
     if reason := _objection(name, problem):
         others = ", ".join(other for other in NAMES if not _objection(other, problem))
@@ -27,9 +35,11 @@ def run(name: str, problem: AnyProblem, context: Context, *, gap: Number = 0, ep
         raise InputError(f"epsilon: the method {name} needs one, such as 0.1")
     if name not in APPROXIMATE and epsilon is not None:
         raise InputError(f"epsilon: the method {name} is exact and takes none")
+    if name not in APPROXIMATE and not early_stop:
+        raise InputError(f"early_stop: only approx has an early stop to leave out, not the method {name}")
     if context.without:
         _check_left_out(name, context.without)
-    options = (gap,) if epsilon is None else (gap, epsilon)
+    options = (gap,) if epsilon is None else (gap, epsilon, early_stop)
     result: Result = _module(name).solve(problem, context, *options)
     return result
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from hmsched.api.solving import start_clock
-from hmsched.engine.core.program import Plan
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
+from hmsched.engine.runtime.memory import NO_ROOM
 from hmsched.model import Group, InputError, Number, Problem, Result
 from hmsched.model.checks import shown
 from hmsched.model.jobs import Numeric
@@ -17,7 +16,6 @@ from hmsched.model.numbers import non_negative, normalised
 from hmsched.objectives.presolve import Instance
 from hmsched.objectives.schedule import schedule_of
 from hmsched.paper.additive.scheme import Scheme
-from hmsched.paper.additive.slots import TooLarge
 from hmsched.paper.additive.swaps import Swaps
 from hmsched.paper.methods import approx
 from hmsched.verifier import check_solution
@@ -41,14 +39,20 @@ class TargetLoads(NamedTuple):
 def additive_schedule(
     problem: Problem, epsilon: Numeric, *, early_stop: bool = True, time_limit: Numeric | None = 60
 ) -> Result:
-    """The paper's additive scheme for makespan, maximin and envy, as `solve(method="approx")` runs it.
+    """The additive scheme for makespan, maximin and envy (Theorem 3, Corollaries 8 to 10), as `approx` runs it.
 
     The result's `value` and `bound` differ by at most `epsilon` times the largest size, unless its `message` says
     that time or memory ran out. With `early_stop=False` no cheap schedule or bound is tried first, so that the
-    dynamic program for the slot-MILP and the swaps do all the work. `details` has `stopped_early`, `kernel_jobs`,
-    `classes`, `states` and `swaps`.
+    scheme does all the work. `details` has `stopped_early`, `kernel_jobs`, `classes`, the dynamic program's `states`,
+    `swaps`, and for the counts of equal machines `columns` and `integer_programs`.
 
     Raises InputError unless epsilon is positive and the machines are identical, with no further rule.
+
+    >>> from hmsched import Job, Problem
+    >>> jobs = [Job(40, count=3 * 10**12), Job(37, count=2 * 10**12 + 1)]
+    >>> result = additive_schedule(Problem(jobs, machines=2 * 10**12), epsilon=0.1, early_stop=False)
+    >>> result.bound <= 114 <= result.value <= result.bound + 0.1 * 40
+    True
     """
     context, error = _checked(problem, epsilon, time_limit)
     if reason := approx.objection(problem):
@@ -63,13 +67,20 @@ def additive_schedule(
 def target_loads(
     problem: Problem, epsilon: Numeric, *, early_stop: bool = True, time_limit: Numeric | None = 60
 ) -> TargetLoads:
-    """The paper's additive scheme for target load balancing: `feasible`, with a `min_load` and a `capacity`.
+    """The additive scheme for target load balancing (Corollary 7 for the slots, Proposition 3 for the swaps).
 
-    It proves that no schedule keeps that window, or finds one that keeps the window widened at each end by at most
-    `epsilon` times the largest size. Where only the widened window can be kept, either answer may come.
+    The problem is `feasible`, with a `min_load` and a `capacity`. The scheme proves that no schedule keeps that window,
+    or finds one that keeps the window widened at each end by at most `epsilon` times the largest size. Where only the
+    widened window can be kept, either answer may come.
     `early_stop` and `details` are as for `additive_schedule`.
 
     Raises InputError unless epsilon is positive and the machines are identical, with no further rule.
+
+    >>> from hmsched import Job, Problem
+    >>> jobs = [Job(40, count=3), Job(37, count=2), Job(21, count=4)]
+    >>> loads = target_loads(Problem(jobs, 3, objective="feasible", min_load=80, capacity=100), epsilon=0.1)
+    >>> loads.status, loads.min_load, loads.capacity
+    ('feasible', 76, 104)
     """
     context, share = _checked(problem, epsilon, time_limit)
     reason = approx.side_constraint(problem) if problem.objective == "feasible" else "the objective must be feasible"
@@ -81,18 +92,19 @@ def target_loads(
     scheme = Scheme(sizes, instance.demand, machines, error)
     cheap = Swaps(sizes, error, {})
     plan, stopped_early = None, False
-    status, message = "infeasible", "not even fractions of jobs in whole slots keep the window"
+    status, message = "infeasible", "no schedule keeps the window"
     try:
         if early_stop:
             cheap = Swaps(sizes, error, scheme.greedy_plan(context))
             for _ in zip(range(parameters().early_swap_searches), cheap.repair(low, high), strict=False):
                 context.check()
-            stopped_early = _keeps(cheap.plan(), sizes, machines, low - error, high + error)
+            lightest, heaviest = approx.span(cheap.plan(), sizes, machines)
+            stopped_early = low - error <= lightest and heaviest <= high + error
         plan = cheap.plan() if stopped_early else scheme.schedule(low, high, context)
     except Stopped:
         status, message = "unknown", "stopped at the time limit"
-    except TooLarge as too_large:
-        status, message = "unknown", str(too_large)
+    except MemoryError:
+        status, message = "unknown", NO_ROOM
     details = {"stopped_early": stopped_early, **scheme.details(), "swaps": cheap.made + scheme.swaps}
     margin = Fraction(error * instance.steps[0], instance.denominator)
     least = normalised(max(machine.min_load[0] - margin, Fraction())) if machine.min_load else 0
@@ -103,12 +115,6 @@ def target_loads(
     widened = Problem(problem.jobs, machines, objective="feasible", min_load=least, capacity=most)
     check_solution(widened, Result("optimal", 0, 0, schedule=schedule))
     return TargetLoads("feasible", schedule, least, most, None, details)
-
-
-def _keeps(plan: Plan, sizes: Sequence[int], machines: int, low: int, high: int) -> bool:
-    loads = [sum(sizes[job] * count for job, count in jobs) for _, jobs in plan]
-    idle = [0] if sum(plan.values()) < machines else []
-    return all(low <= load <= high for load in loads + idle)
 
 
 def _checked(problem: Problem, epsilon: Numeric, time_limit: Numeric | None) -> tuple[Context, Number]:

@@ -1,15 +1,22 @@
-"""Target loads within an additive error: the balancing kernel, the slots, and the swaps."""
+"""Target loads within an additive error: the balancing kernel, counts of equal machines, the slots, and the swaps."""
 
 from __future__ import annotations
 
 from collections import Counter, deque
 from collections.abc import Sequence
+from functools import partial
 from itertools import groupby
 
+from hmsched.engine.core.answers import Answer, Refuted, Steps
 from hmsched.engine.core.program import MachineType, Plan, Program, Resource, Rules
+from hmsched.engine.exact.work import paced
 from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.parameters import parameters
 from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 from hmsched.engine.runtime.context import Context
+from hmsched.engine.runtime.memory import NO_ROOM, OverLimit
+from hmsched.engine.runtime.steps import first_answer
+from hmsched.paper.additive.counts import MachineCounts
 from hmsched.paper.additive.slots import SlotProgram, Slots
 from hmsched.paper.additive.swaps import Swaps, size_class
 
@@ -21,21 +28,22 @@ class Scheme:
     """
 
     def __init__(self, sizes: Sequence[int], demand: Sequence[int], machines: int, error: int) -> None:
-        self.swaps = 0
-        self._sizes = sizes
+        self.swaps = self._states = 0
+        self._sizes, self._machines, self._error = sizes, machines, error
         total = sum(size * count for size, count in zip(sizes, demand, strict=True))
         self._whole = whole = Program(demand, (MachineType(Rules((Resource(sizes, 0, total),)), machines),))
         self._kernel, self._share = balancing_kernel(whole) or (whole, ())
-        self._spread = spread = (error + 1) // 2
-        left = self._kernel.demand
-        jobs = sorted((job for job, count in enumerate(left) if count), key=sizes.__getitem__)
-        self._classes = [list(group) for _, group in groupby(jobs, lambda job: size_class(sizes[job], spread))][::-1]
-        classes = [[(sizes[job], left[job]) for job in group] for group in self._classes]
-        self._slots = SlotProgram(classes, machines, error - spread)
+        self._spread = (error + 1) // 2
+        self._counts = MachineCounts(sizes, self._kernel.demand, machines, error)
 
     def details(self) -> dict[str, int]:
-        kernel_jobs = sum(self._kernel.demand)
-        return {"kernel_jobs": kernel_jobs, "classes": len(self._classes), "states": self._slots.states}
+        return {
+            "kernel_jobs": sum(self._kernel.demand),
+            "classes": len(self._classes(self._kernel.demand)),
+            "states": self._states,
+            "columns": len(self._counts.columns),
+            "integer_programs": self._counts.integer_programs,
+        }
 
     def greedy_plan(self, context: Context) -> Plan:
         """A quick plan to return if time runs out. Nothing is promised of its loads."""
@@ -44,34 +52,67 @@ class Scheme:
     def schedule(self, low: int, high: int, context: Context) -> Plan | None:
         """A plan whose loads are within the error of [low, high], or None, which proves that none lies inside.
 
-        Raises TooLarge or Stopped.
+        Raises Stopped or OverLimit.
         """
+        context.check()
+        context.spend()
         shared = sum(self._sizes[job] * count for job, count in self._share)
         low, high = low - shared, high - shared
-        slots = self._slots.solve(low, high, context)
-        if slots is None:
+        demand, machines = self._kernel.demand, self._machines
+        by_slots = partial(self._by_slots, low, high, context)
+        searches = []
+        if min(machines, sum(demand)) <= parameters().single_machines_a_type * len(demand):
+            searches.append(by_slots(demand, machines))
+        # With fewer machines than job types, the linear program's counts can all be below 1.
+        if machines > len(demand) > 0:
+            searches.append(self._counts.solve(low, high, by_slots))
+        answer = context.finish(first_answer(*searches))
+        if answer is None:
+            raise OverLimit(NO_ROOM)
+        if isinstance(answer, Refuted):
             return None
-        swaps = Swaps(self._sizes, self._spread, self._filled(slots))
-        for _ in swaps.repair(low - self._slots.error, high + self._slots.error):
-            context.check()
-        self.swaps += swaps.made
-        return restore(self._kernel, self._share, swaps.plan()) if self._share else swaps.plan()
+        return restore(self._kernel, self._share, answer) if self._share else answer
 
-    def _filled(self, slots: Sequence[Slots]) -> Plan:
-        """Any jobs may take the slots. The first machines, whose averages are the lowest, get the smallest."""
-        left = list(self._kernel.demand)
-        queues = [deque(jobs) for jobs in self._classes]
-        machines = []
-        for counts in slots:
-            jobs = []
-            for queue, count in zip(queues, counts, strict=True):
-                while count:
-                    job = queue[0]
-                    taken = min(count, left[job])
-                    jobs.append((job, taken))
-                    count -= taken
-                    left[job] -= taken
-                    if not left[job]:
-                        queue.popleft()
-            machines.append((0, tuple(sorted(jobs))))
-        return dict(Counter(machines))
+    def _classes(self, demand: Sequence[int]) -> list[list[int]]:
+        """The jobs of each class by rising size, with the largest class first."""
+        sizes = self._sizes
+        jobs = sorted((job for job, count in enumerate(demand) if count), key=sizes.__getitem__)
+        return [list(group) for _, group in groupby(jobs, lambda job: size_class(sizes[job], self._spread))][::-1]
+
+    def _by_slots(self, low: int, high: int, context: Context, demand: Sequence[int], machines: int) -> Steps[Answer]:
+        """The dynamic program, which takes these machines one by one, and then the swaps."""
+        if not machines:
+            return Refuted() if any(demand) else {}
+        classes = self._classes(demand)
+        jobs = [[(self._sizes[job], demand[job]) for job in group] for group in classes]
+        program = SlotProgram(jobs, machines, self._error - self._spread, self._count_state)
+        slots = yield from paced(program.solve(low, high, context.memory.table_bytes))
+        if slots is None:
+            return Refuted()
+        swaps = Swaps(self._sizes, self._spread, _filled(slots, classes, demand))
+        yield from paced(swaps.repair(low - program.error, high + program.error))
+        self.swaps += swaps.made
+        return swaps.plan()
+
+    def _count_state(self) -> None:
+        self._states += 1
+
+
+def _filled(slots: Sequence[Slots], classes: Sequence[Sequence[int]], demand: Sequence[int]) -> Plan:
+    """Any jobs may take the slots. The first machines, whose averages are the lowest, get the smallest."""
+    left = list(demand)
+    queues = [deque(jobs) for jobs in classes]
+    machines = []
+    for counts in slots:
+        jobs = []
+        for queue, count in zip(queues, counts, strict=True):
+            while count:
+                job = queue[0]
+                taken = min(count, left[job])
+                jobs.append((job, taken))
+                count -= taken
+                left[job] -= taken
+                if not left[job]:
+                    queue.popleft()
+        machines.append((0, tuple(sorted(jobs))))
+    return dict(Counter(machines))

@@ -1,14 +1,16 @@
 """The paper's local search: swaps of jobs within a size class, found breadth first over machines.
 
-Equal machines stay in one group, and as many of them as can make a swap make it together.
+Equal machines stay in one group, and as many of them as can make a swap make it together. An overloaded
+machine repeats its swap for as long as it needs to and can, also in one step.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from hmsched.engine.core.program import Configuration, Plan
+from hmsched.engine.exact.work import Work
 
 
 class _Machine(NamedTuple):
@@ -43,7 +45,7 @@ class Swaps:
     def plan(self) -> Plan:
         return {(0, jobs): copies for jobs, copies in self._copies.items()}
 
-    def repair(self, low: int, high: int) -> Iterator[None]:
+    def repair(self, low: int, high: int) -> Work[None]:
         """Swap until all loads are within `spread` of [low, high], or no swap helps; yields after each search.
 
         It reaches those loads whenever fractions of jobs could fill the slots with loads in (low - 1, high + 1).
@@ -51,24 +53,27 @@ class Swaps:
         yield from self._stage(self._sizes, high)
         yield from self._stage([-size for size in self._sizes], -low)
 
-    def _stage(self, sizes: Sequence[int], limit: int) -> Iterator[None]:
+    def _stage(self, sizes: Sequence[int], limit: int) -> Work[None]:
         """Bring the loads down to `limit + spread`. With negated sizes, this raises the low ones."""
         machines = {jobs: self._machine(jobs, sizes) for jobs in self._copies}
         while swap := self._search(list(machines.values()), sizes, limit):
             giver, large, taker, small = swap
             copies = min(self._copies[giver.jobs], self._copies[taker.jobs])
-            self.made += copies
+            gain = sizes[large] - sizes[small]
+            needed, room = -((limit + self._spread - giver.load) // gain), (limit - taker.load) // gain + 1
+            times = max(min(needed, room, dict(giver.jobs)[large], dict(taker.jobs)[small]), 1)
+            self.made += copies * times
             for machine, leaving, coming in ((giver, large, small), (taker, small, large)):
                 self._copies[machine.jobs] -= copies
                 if not self._copies[machine.jobs]:
                     del self._copies[machine.jobs], machines[machine.jobs]
                 counts = dict(machine.jobs)
-                counts[leaving] -= 1
-                counts[coming] = counts.get(coming, 0) + 1
+                counts[leaving] -= times
+                counts[coming] = counts.get(coming, 0) + times
                 jobs = tuple(sorted(entry for entry in counts.items() if entry[1]))
                 self._copies[jobs] = self._copies.get(jobs, 0) + copies
                 machines[jobs] = self._machine(jobs, sizes)
-            yield None
+            yield 100 + 4 * sum(len(machine.ends) for machine in machines.values())
 
     def _machine(self, jobs: Configuration, sizes: Sequence[int]) -> _Machine:
         ends: dict[int, tuple[int, int]] = {}

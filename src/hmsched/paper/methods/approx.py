@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from hmsched.engine import combinatorial
 from hmsched.engine.bounds import refute_quickly
 from hmsched.engine.core.answers import Steps
+from hmsched.engine.core.program import Plan
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM
@@ -20,7 +21,6 @@ from hmsched.objectives.registry import result_of
 from hmsched.objectives.thresholds import raise_bound
 from hmsched.objectives.times import Envy, Makespan, Maximin
 from hmsched.paper.additive.scheme import Scheme
-from hmsched.paper.additive.slots import TooLarge
 from hmsched.paper.additive.swaps import Swaps
 from hmsched.paper.methods import balancing
 
@@ -79,6 +79,9 @@ class _Search:
         self.errors = _split(self.slack, problem.objective == "envy")
         self.scheme = Scheme(self.sizes, self.demand, self.machines, self.errors.load)
         self.early_swaps = 0
+        self._refuted: list[tuple[int, int]] = []
+        self._spans: list[tuple[int, int]] = []
+        """For envy: the windows that no schedule keeps, and the least and largest load of each schedule found."""
 
     @property
     def open(self) -> bool:
@@ -123,27 +126,48 @@ class _Search:
             if state.plan is not None:
                 top = min(top, state.upper // unit - self.errors.total - 1)
             target = (state.lower // unit + top) // 2
-            for low, high in self._windows(target):
-                context.check()
-                if (plan := self.scheme.schedule(low, high, context)) is not None:
-                    state.offer(plan)
-                    break
-            else:
+            if not self._meets(target, context):
                 state.refute(target * unit, None)
 
-    def _windows(self, target: int) -> Iterator[tuple[int, int]]:
-        """If some schedule meets the target, then one has all its loads in one of these."""
-        if self.objective == "makespan":
-            yield 0, target
-        elif self.objective == "maximin":
-            yield -target, self.below + self.largest
-        else:
-            grid = self.errors.grid
-            for low in range(max(self.above - target, 0), self.below + 1, grid + 1):
-                yield low, low + grid + target
+    def _meets(self, target: int, context: Context) -> bool:
+        """False proves that no schedule has this value."""
+        if self.objective == "envy":
+            return self._meets_envy(target, context)
+        low, high = (0, target) if self.objective == "makespan" else (-target, self.below + self.largest)
+        plan = self.scheme.schedule(low, high, context)
+        self.state.offer(plan)
+        return plan is not None
+
+    def _meets_envy(self, target: int, context: Context) -> bool:
+        """One wide window stands for a range of least loads. Unless refuted, the range is halved, down to the grid."""
+        ranges = [(max(self.above - target, 0), self.below)]
+        while ranges:
+            context.check()
+            first, last = ranges.pop()
+            low, high = first, last + target
+            if first > last or any(a <= low and high <= b for a, b in self._refuted):
+                continue
+            if not any(low - self.errors.load <= a and b <= high + self.errors.load for a, b in self._spans):
+                if (plan := self.scheme.schedule(low, high, context)) is None:
+                    self._refuted.append((low, high))
+                    continue
+                self._spans.append(span(plan, self.sizes, self.machines))
+                self.state.offer(plan)
+            if self.state.upper <= (target + self.errors.total) * self.unit:
+                return True
+            assert last - first > self.errors.grid
+            middle = (first + last) // 2
+            ranges += [(first, middle), (middle + 1, last)]
+        return False
 
 
-def solve(problem: Problem, context: Context, gap: Number, epsilon: Number, early_stop: bool = True) -> Result:
+def span(plan: Plan, sizes: Sequence[int], machines: int) -> tuple[int, int]:
+    """The least and the largest load."""
+    loads = [sum(sizes[job] * count for job, count in jobs) for _, jobs in plan]
+    return min(loads) if sum(plan.values()) == machines else 0, max(loads, default=0)
+
+
+def solve(problem: Problem, context: Context, gap: Number, epsilon: Number, early_stop: bool) -> Result:
     try:
         search = _Search(problem, gap, epsilon, context)
     except Stopped:
@@ -161,8 +185,6 @@ def solve(problem: Problem, context: Context, gap: Number, epsilon: Number, earl
         message = f"{context.stop_reason}, before the error was proven within epsilon"
     except MemoryError:
         message = f"{NO_ROOM}, before the error was proven within epsilon"
-    except TooLarge as reason:
-        message = f"the error is not proven within epsilon: {reason}"
     details: dict[str, Any] = {"stopped_early": stopped_early, **search.scheme.details()}
     details["swaps"] = search.early_swaps + search.scheme.swaps
     return result_of(
