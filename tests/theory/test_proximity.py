@@ -1,8 +1,9 @@
 """Tool 2: the relaxation and the kernel against exhaustive search, and the method on every kind of problem."""
 
 import random
+from collections import Counter
 from itertools import product
-from operator import mul
+from operator import add, mul
 
 import pytest
 from brute_force import optimum
@@ -10,7 +11,12 @@ from random_problems import random_mix, random_nfold, random_pq
 
 import hmsched
 from hmsched import InputError, Job, PQProblem, Problem, Result
+from hmsched.engine.exact.polytope import Polytope
+from hmsched.engine.runtime.context import Context
 from hmsched.model import OBJECTIVES
+from hmsched.paper.methods.driver import form_at, pq_objective
+from hmsched.paper.polytopes import boxes
+from hmsched.paper.polytopes.form import Block, Form, contains
 from hmsched.theory import convexified_relaxation, pq_representation, proximity_kernel
 
 
@@ -137,6 +143,136 @@ def test_the_kernel_of_a_pq_representation_is_as_small_as_the_sizes_allow():
     kernel = proximity_kernel(problem)
     assert kernel.proven and max(kernel.problem.linking_rhs) <= 7 * 5
     assert solved_through(kernel, problem)
+
+
+LOADS = [10**exponent // 420 * 420 for exponent in (4, 6, 9, 12)]
+"""These leave the same remainders, so that a kernel which does not grow with the load is the very same."""
+
+
+@pytest.mark.parametrize(
+    ("rows", "shares"),
+    [
+        ([[1, 1, 0], [1, -1, 0]], [2, 0]),
+        ([[2, 7, 0], [5, 1, 0], [7, 8, 0]], [9, 6, 15]),
+        ([[1, 1, 0]], [2]),
+        ([[3, 5, 0]], [8]),
+    ],
+    ids=["sum and difference", "dependent rows", "one row", "the sum stays open"],
+)
+def test_the_kernel_of_mixed_rows_is_the_same_at_any_load(rows, shares):
+    sizes = set()
+    for each in LOADS:
+        problem = PQProblem([[3, 5, 1]], [8 * each + 1], rows, [7 * each * share for share in shares], 7)
+        kernel = proximity_kernel(problem)
+        assert kernel.proven and solved_through(kernel, problem)
+        sizes.add((kernel.problem.local_rhs, kernel.problem.linking_rhs))
+    ((local, linking),) = sizes
+    assert max(map(abs, local + linking)) < 1000
+
+
+def test_the_kernel_does_not_depend_on_how_q_is_written():
+    n = 7 * 10**12
+    ways = [
+        ([[1, 0, 0], [0, 1, 0]], [n, n]),
+        ([[1, 1, 0], [1, -1, 0]], [2 * n, 0]),
+        ([[9, 1, 0], [0, 0, 1]], [10 * n, 7]),
+    ]
+    kernels = [proximity_kernel(PQProblem([[3, 5, 1]], [8 * 10**12 + 1], *way, 7)) for way in ways]
+    assert len({(kernel.fixed, kernel.problem.local_rhs) for kernel in kernels}) == 1
+
+
+@pytest.mark.parametrize("weights", [(4, 7), (3, 5)], ids=["one job pays better", "a tie"])
+@pytest.mark.parametrize("dates", [1, 2])
+def test_the_kernel_of_late_weight_is_the_same_at_any_load(weights, dates):
+    sizes = set()
+    for due in LOADS:
+        jobs = [Job(3, 5 * due, weight=weights[0], due=due // dates), Job(5, due // 2 + 1, weight=weights[1], due=due)]
+        problem = Problem(jobs, 7, objective="late-weight")
+        best, result = hmsched.solve(problem), hmsched.solve(problem, method="proximity")
+        assert (result.status, result.value) == ("optimal", best.value)
+        assert result.details["width"] <= 32
+        objective = pq_objective(problem, Context())
+        kernel = proven_kernel(form_at(objective, objective.program(best.value)))
+        sizes.add((kernel.size, tuple(kernel.form.rhs)))
+        assert max(proximity_kernel(pq_representation(problem, best.value).problem).problem.local_rhs) < 1000
+    ((size, _),) = sizes
+    assert size < 1000
+
+
+def proven_kernel(form):
+    mixture = Context().finish(boxes.relaxation(form))
+    if mixture is not None:
+        return Context().finish(boxes.kernel_of(form, Context().finish(boxes.proven_boxes(form, mixture))))
+
+
+def points_of(polytope):
+    box = product(*(range(low, high + 1) for low, high in zip(polytope.lower, polytope.upper, strict=True)))
+    return [point for point in box if contains(polytope, point)]
+
+
+def solvable(form):
+    """By listing every sum."""
+    sums = {(0,) * len(form.rhs)}
+    for block in form.blocks:
+        parts = {tuple(block.contribution(point)) for point in points_of(block.polytope)}
+        for _ in range(block.count):
+            sums = {tuple(map(add, total, part)) for total in sums for part in parts}
+    return any(
+        all(x == b or (x < b and row in form.at_most) for row, (x, b) in enumerate(zip(total, form.rhs, strict=True)))
+        for total in sums
+    )
+
+
+def random_form(rng):
+    """One or two blocks with long loads, and mixed rows whose right-hand sides are near those of some solution."""
+    blocks, rhs = [], [rng.randint(-1, 1) for _ in range(rng.randint(1, 2))]
+    for _ in range(rng.randint(1, 2)):
+        load = rng.randint(15, 40)
+        sizes = [rng.randint(1, 4), rng.choice([-3, 2, 3, 5]), 1]
+        polytope = Polytope([sizes], [load], [0, 0, 0], [load, 12, rng.randint(1, 2)])
+        linking = [[rng.randint(-2, 3) for _ in sizes] for _ in rhs]
+        blocks.append(block := Block(polytope, rng.randint(1, 3), linking, [rng.randint(0, 1) for _ in rhs]))
+        for point in rng.choices(points_of(polytope) or [polytope.lower], k=block.count):
+            rhs = list(map(add, rhs, block.contribution(point)))
+    return Form(tuple(blocks), rhs, frozenset(row for row in range(len(rhs)) if rng.random() < 0.3))
+
+
+def test_the_proven_boxes_keep_a_solution_for_any_rows_and_blocks():
+    rng, outcomes = random.Random(0), Counter()
+    for _ in range(120):
+        form = random_form(rng)
+        kernel, expected = proven_kernel(form), solvable(form)
+        assert (kernel is not None and solvable(kernel.form)) == expected, form
+        if kernel is not None:
+            before, after = ([len(points_of(block.polytope)) for block in f.blocks] for f in (form, kernel.form))
+            outcomes[expected, after != before] += 1
+    assert min(outcomes[True, True], outcomes[False, True]) >= 5
+
+
+def test_a_solution_far_from_the_relaxation_stays_in_the_kernel():
+    # The solutions of 101 x - 100 y = 1 are 100 apart, and the real ones fill the line between them.
+    for shift in (0, 49, 98):
+        problem = PQProblem([[1, 1, 1]], [10**6], [[101, -100, 0]], [1 + shift], 1)
+        assert solved_through(proximity_kernel(problem), problem)
+
+
+def test_the_kernel_restores_only_its_own_solutions():
+    kernel = proximity_kernel(PQProblem([[3, 5, 1]], [8001], [[1, 1, 0], [1, -1, 0]], [14000, 0], 7))
+    result = hmsched.solve(kernel.problem)
+    for points, cause in [
+        (result, "whole Result"),
+        ([], "none"),
+        ([(7, (1, 2))], "6 entries"),
+        ([(7, [0] * 6)], "solve"),
+    ]:
+        with pytest.raises(InputError, match=cause):
+            kernel.restore(points)
+
+
+@pytest.mark.parametrize("function", [convexified_relaxation, proximity_kernel])
+def test_the_time_limit_stops_the_tool(function):
+    with pytest.raises(TimeoutError):
+        function(makespan([15, 10, 6], [21, 32, 54], 32, 30), time_limit=1e-9)
 
 
 def test_long_bins_are_refuted_in_a_kernel():

@@ -146,6 +146,7 @@ class Parameters(NamedTuple):
     near_thresholds: int = 6  # tried close to the bound, before bisection
     level_plan_entries: int = 10_000  # the most in the first schedule of `balancing`
     proximity_widths: tuple[int, ...] = (1, 4, 32, 1024)  # of the boxes that are tried before the proven one
+    proximity_variables: int = 64  # over all blocks; past these the proven box is all of P, as LLL cannot pause
     early_swap_searches: int = 200  # that `approx` spends on its greedy schedule
     early_resplit_slices: int = 500  # that it spends on splitting pairs of machines anew
     single_machines_a_type: int = 16  # up to which its dynamic program also tries all machines one by one

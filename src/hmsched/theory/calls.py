@@ -12,7 +12,7 @@ from hmsched.engine.runtime.shutdown import StoppedAtExit
 from hmsched.model import AnyProblem, Group, InputError, JobCount, PQProblem, Problem, Result
 from hmsched.model.checks import entries, shown
 from hmsched.model.jobs import Numeric
-from hmsched.model.numbers import natural
+from hmsched.model.numbers import integer, natural
 from hmsched.paper.polytopes.form import BeyondReach
 
 
@@ -48,6 +48,20 @@ def solution_entries(solution: object, name: str) -> list[object]:
     if isinstance(solution, Result):
         raise InputError(f"{name}: this is a whole Result; pass its .{name}")
     return list(entries(solution, name))
+
+
+def checked_points(points: object, problem: PQProblem) -> list[tuple[int, list[int]]]:
+    """Raise InputError unless these are pairs of a count and a point with the variables of the reduced `problem`."""
+    groups = []
+    for index, group in enumerate(solution_entries(points, "points")):
+        place = f"points[{index}]"
+        pair = entries(group, place)
+        if len(pair) != 2 or len(entries(pair[1], place)) != problem.variables:
+            raise InputError(f"{place}: must be a count and a point of {problem.variables} entries")
+        groups.append((natural(pair[0], place), [integer(x, place) for x in entries(pair[1], place)]))
+    if not groups:
+        raise InputError("points: there are none; see the status of the result that they come from")
+    return groups
 
 
 def checked_schedule(schedule: Iterable[Group], problem: Problem) -> list[Group]:

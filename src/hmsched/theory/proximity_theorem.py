@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Iterable
 from fractions import Fraction
 
+from hmsched.api.solving import DEFAULT_TIME_LIMIT
 from hmsched.engine.runtime.context import Context
 from hmsched.model import InputError, PQProblem
-from hmsched.model.checks import shown
 from hmsched.model.jobs import Numeric
 from hmsched.model.numbers import natural
 from hmsched.model.result import PointGroup
 from hmsched.objectives.block_profit import block_of
 from hmsched.paper.polytopes import boxes as proximity
-from hmsched.paper.polytopes.form import Block, Form
+from hmsched.paper.polytopes.form import Block, Form, Points
+from hmsched.theory.calls import check_problem, checked_points, time_limited
 
 
 class ProximityKernel:
@@ -36,47 +37,77 @@ class ProximityKernel:
         self._kernel = kernel
 
     def restore(self, points: Iterable[PointGroup]) -> list[PointGroup]:
-        """The original problem's points for those of the kernel."""
-        rests = ({(0, tuple(point[: len(self.fixed)])): count} for count, point in points)
-        return [PointGroup(n, point) for rest in rests for (_, point), n in self._kernel.restore(rest).items()]
+        """The original problem's points for those of the kernel. Raises InputError if they do not solve the kernel."""
+        rests: Points = {}
+        for count, point in checked_points(points, self.problem):
+            key = 0, tuple(point[: len(self.fixed)])
+            rests[key] = rests.get(key, 0) + count
+        if not self._kernel.form.accepts(rests):
+            raise InputError("points: they do not solve .problem, which is the one to solve")
+        return [PointGroup(count, point) for (_, point), count in self._kernel.restore(rests).items()]
 
 
-def convexified_relaxation(problem: PQProblem) -> dict[tuple[int, ...], Fraction] | None:
-    """Solve the relaxation of Cslovjecsek et al., in which each of the m points may lie anywhere in P's integer hull.
+def convexified_relaxation(
+    problem: PQProblem, *, time_limit: Numeric | None = DEFAULT_TIME_LIMIT
+) -> dict[tuple[int, ...], Fraction] | None:
+    """Proposition 2: solve the relaxation in which each of the m points may lie anywhere in P's integer hull.
 
     Returns integer points of P with exact weights that add up to m, and whose weighted sum lies in Q. There is at most
     one more of them than Q has rows. None proves that the problem has no solution. Raises InputError unless the
-    problem is a PQProblem with a bounded P.
+    problem is a PQProblem with a bounded P, and TimeoutError after `time_limit` seconds.
+
+    Two machines with a load of at most 3 take two jobs of size 2. They take no third, though its halves would fit:
+
+    >>> from hmsched import PQProblem, theory
+    >>> theory.convexified_relaxation(PQProblem([[2, 1]], [3], [[1, 0]], [2], 2))
+    {(1, 1): Fraction(2, 1)}
+    >>> theory.convexified_relaxation(PQProblem([[2, 1]], [3], [[1, 0]], [3], 2)) is None
+    True
     """
-    mixture = Context().finish(proximity.relaxation(_as_form(problem)))
+    with time_limited(time_limit) as context:
+        mixture = context.finish(proximity.relaxation(_as_form(problem, context)))
     return None if mixture is None else {point: weight for (_, point), weight in mixture.items()}
 
 
-def proximity_kernel(problem: PQProblem, width: Numeric | None = None) -> ProximityKernel | None:
-    """The paper's kernel for any PQ problem: only points within `width` of the relaxation's average are kept.
+def proximity_kernel(
+    problem: PQProblem, width: Numeric | None = None, *, time_limit: Numeric | None = DEFAULT_TIME_LIMIT
+) -> ProximityKernel | None:
+    """Theorem 15, the kernel of any PQ problem: only points within `width` of the relaxation's average are kept.
 
     Their common part is fixed and Q is shifted by m times it. Rows of P are then replaced by those of Frank and Tardos
-    wherever these are smaller. Without a `width` the kernel is a proven one: each coordinate whose sum a row of Q
-    fixes stays within the largest entry of a Graver element of its average, whatever the right-hand sides are.
+    wherever these are smaller. Without a `width` the kernel is a proven one. Its width then depends on the matrices'
+    null spaces, and neither on the right-hand sides nor on how Q's rows are combined.
 
     None if it is already clear that no solution is that near, which without a `width` means that there is none. Raises
-    InputError unless the problem is a PQProblem with a bounded P and at least one point to find.
+    InputError unless the problem is a PQProblem with a bounded P and at least one point to find, and TimeoutError after
+    `time_limit` seconds.
+
+    Seven machines with a load of at most 8 n + 1 take 14 n jobs, as many of size 3 as of size 5:
+
+    >>> from hmsched import PQProblem, solve, theory
+    >>> n = 10**12
+    >>> problem = PQProblem([[3, 5, 1]], [8 * n + 1], [[1, 1, 0], [1, -1, 0]], [14 * n, 0], 7)
+    >>> kernel = theory.proximity_kernel(problem)
+    >>> kernel.proven, kernel.fixed, kernel.problem.linking_rhs
+    (True, (999999999995, 999999999996, 0), (63, 7))
+    >>> sum(count * point[0] for count, point in kernel.restore(solve(kernel.problem).points))
+    7000000000000
     """
-    form, context = _as_form(problem), Context()
     radius = None if width is None else natural(width, "width")
-    if not problem.count:
-        raise InputError("m: must be at least 1, or there is no average point")
-    mixture = context.finish(proximity.relaxation(form))
-    if mixture is None:
-        return None
-    proven = proximity.proven_boxes(form)
-    boxes = proven if radius is None else proximity.boxes_around(form, mixture, radius)
-    kernel = context.finish(proximity.kernel_of(form, boxes))
+    with time_limited(time_limit) as context:
+        form = _as_form(problem, context)
+        if not problem.count:
+            raise InputError("m: must be at least 1, or there is no average point")
+        mixture = context.finish(proximity.relaxation(form))
+        if mixture is None:
+            return None
+        proven = context.finish(proximity.proven_boxes(form, mixture))
+        boxes = proven if radius is None else proximity.boxes_around(form, mixture, radius, proven)
+        kernel = context.finish(proximity.kernel_of(form, boxes))
     return None if kernel is None else ProximityKernel(kernel, boxes == proven)
 
 
-def _as_form(problem: PQProblem) -> Form:
-    if not isinstance(problem, PQProblem):
-        raise InputError(f"problem: {shown(problem)} is not a PQProblem")
-    block = Block(block_of(problem, Context()), problem.count, problem.linking_matrix, [0] * len(problem.linking_rhs))
+def _as_form(problem: PQProblem, context: Context) -> Form:
+    check_problem(problem, PQProblem)
+    block = Block(block_of(problem, context), problem.count, problem.linking_matrix, [0] * len(problem.linking_rhs))
     return Form((block,), problem.linking_rhs)

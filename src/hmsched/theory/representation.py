@@ -11,7 +11,7 @@ from hmsched.engine.runtime.memory import OverLimit
 from hmsched.model import AnyProblem, InputError, NFoldProblem, PQProblem, Result
 from hmsched.model.checks import entries, is_list
 from hmsched.model.jobs import Numeric
-from hmsched.model.numbers import exact, integer, natural
+from hmsched.model.numbers import exact
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.registry import result_of
 from hmsched.objectives.tied import Tied
@@ -19,7 +19,7 @@ from hmsched.objectives.times import Envy
 from hmsched.paper.methods.driver import form_at, pq_objective
 from hmsched.paper.polytopes.form import BeyondReach, plan_of
 from hmsched.paper.polytopes.standard import StandardForm
-from hmsched.theory.calls import check_problem, solution_entries, time_limited
+from hmsched.theory.calls import check_problem, checked_points, time_limited
 
 
 class PQRepresentation:
@@ -38,16 +38,7 @@ class PQRepresentation:
 
         Raises InputError if they do not solve it.
         """
-        groups = []
-        for index, group in enumerate(solution_entries(points, "points")):
-            place = f"points[{index}]"
-            pair = entries(group, place)
-            if len(pair) != 2 or len(entries(pair[1], place)) != self.problem.variables:
-                raise InputError(f"{place}: must be a count and a point of {self.problem.variables} entries")
-            groups.append((natural(pair[0], place), [integer(x, place) for x in pair[1]]))
-        if not groups:
-            raise InputError("points: there are none; see the status of the result that they come from")
-        by_block = self._standard.by_block(groups)
+        by_block = self._standard.by_block(checked_points(points, self.problem))
         if not self._standard.form.accepts(by_block):
             raise InputError("points: these are not points of P whose sum lies in Q")
         state = SearchState(self._goal)

@@ -53,10 +53,10 @@ class _NearRelaxation:
         if mixture is None:
             return Refuted()
         self._mixture = mixture
-        proven, limits = proximity.proven_boxes(form), list[BeyondReach]()
+        proven, limits = (yield from proximity.proven_boxes(form, mixture)), list[BeyondReach]()
         attempts = []
         for width in parameters().proximity_widths:
-            if (boxes := proximity.boxes_around(form, mixture, width)) == proven:
+            if (boxes := proximity.boxes_around(form, mixture, width, proven)) == proven:
                 break
             attempts.append(self._within(form, boxes, False, limits))
         answer = yield from staggered([*attempts, self._within(form, proven, True, limits)])

@@ -1,8 +1,4 @@
-"""Tool 2: solve the convexified relaxation, and keep only a box around the average point of each block.
-
-The paper's width hides its constants, so the boxes rest on another proof. Take the solution of least sum of squares: if
-two machines of a block differed by more than the largest entry of a Graver element, exchanging one would lessen it.
-"""
+"""Tool 2: solve the convexified relaxation, and keep only a box around the average point of each block."""
 
 from __future__ import annotations
 
@@ -21,7 +17,7 @@ from hmsched.paper.polytopes.cells import Cell
 from hmsched.paper.polytopes.form import Block, Form, Point, Points, contains
 from hmsched.paper.polytopes.frank_tardos import on_box
 from hmsched.paper.polytopes.free_points import solve_relaxed
-from hmsched.paper.polytopes.hull import graver_bound
+from hmsched.paper.polytopes.proximity_bound import proven_bounds
 
 Mixture = dict[tuple[int, Point], Fraction]
 """A solution of the relaxation: how many machines of a block take each point."""
@@ -53,49 +49,27 @@ def average(mixture: Mixture, block: int) -> list[Fraction] | None:
     return [amount / total for amount in sums] if own else None
 
 
-def proven_boxes(form: Form) -> Boxes:
-    """If the form has a solution, it has one within these. They are narrow where Q fixes a coordinate's average."""
-    boxes: Boxes = []
-    for block in form.blocks:
-        lower, upper = list(block.polytope.lower), list(block.polytope.upper)
-        if block.count and not block.optional and sum(other.count for other in form.blocks) == block.count:
-            width = graver_bound(_without_bounding_rows(block.polytope))
-            for row, (entries, offset) in enumerate(zip(block.linking, block.offset, strict=True)):
-                seen = [j for j, a in enumerate(entries) if a]
-                if len(seen) == 1 and row not in form.at_most:
-                    (j,) = seen
-                    centre = Fraction(form.rhs[row] - block.count * offset, block.count * entries[j])
-                    lower[j], upper[j] = max(lower[j], ceil(centre) - width), min(upper[j], floor(centre) + width)
-        boxes.append(cells.narrowed(block.polytope, Cell(lower, upper)))
-    return boxes
+def proven_boxes(form: Form, mixture: Mixture) -> Steps[Boxes]:
+    """If the form has a solution, it has one within these boxes around the relaxation's."""
+    bounds = yield from proven_bounds(form, [average(mixture, b) for b in range(len(form.blocks))])
+    return [cells.narrowed(block.polytope, cell) for block, cell in zip(form.blocks, bounds, strict=True)]
 
 
-def _without_bounding_rows(polytope: Polytope) -> Polytope:
-    """Drop the rows that only tie a variable to its own slack, since they make no Graver element larger."""
-    alone = [sum(map(bool, column)) == 1 for column in zip(*polytope.rows, strict=True)]
-
-    def bounds_one(row: Sequence[int]) -> bool:
-        return [abs(a) for a in row if a] == [1, 1] and any(a and own for a, own in zip(row, alone, strict=True))
-
-    kept = [r for r, row in enumerate(polytope.rows) if not bounds_one(row)]
-    return polytope._replace(rows=[polytope.rows[r] for r in kept], rhs=[polytope.rhs[r] for r in kept])
-
-
-def boxes_around(form: Form, mixture: Mixture, width: int) -> Boxes:
-    """The part of the proven boxes within `width` of each block's average, rounded inwards to integers.
+def boxes_around(form: Form, mixture: Mixture, width: int, within: Boxes) -> Boxes:
+    """The part of the boxes `within` that is at most `width` from each block's average, rounded inwards to integers.
 
     A coordinate that is in no linking row, such as a slack, may move as far as the others can push it.
     """
     boxes: Boxes = []
-    for b, (block, proven) in enumerate(zip(form.blocks, proven_boxes(form), strict=True)):
+    for b, (block, box) in enumerate(zip(form.blocks, within, strict=True)):
         centre = average(mixture, b)
-        if proven is not None and centre is not None:
+        if box is not None and centre is not None:
             push = max([1, *(sum(map(abs, row)) for row in block.polytope.rows)])
             radii = [width if _is_linked(block, j) else width * push for j in range(len(centre))]
-            lower = [max(low, ceil(x) - r) for low, x, r in zip(proven.lower, centre, radii, strict=True)]
-            upper = [min(high, floor(x) + r) for high, x, r in zip(proven.upper, centre, radii, strict=True)]
-            proven = cells.narrowed(block.polytope, Cell(lower, upper))
-        boxes.append(proven)
+            lower = [max(low, ceil(x) - r) for low, x, r in zip(box.lower, centre, radii, strict=True)]
+            upper = [min(high, floor(x) + r) for high, x, r in zip(box.upper, centre, radii, strict=True)]
+            box = cells.narrowed(block.polytope, Cell(lower, upper))
+        boxes.append(box)
     return boxes
 
 
@@ -160,7 +134,10 @@ def kernel_of(form: Form, boxes: Boxes) -> Steps[Kernel | None]:
             rhs = plus(rhs, -block.count, share)
         blocks.append(block._replace(polytope=polytope))
         origins.append(_Origin(b, box.lower, slacks))
-    return Kernel(form, Form(tuple(blocks), rhs, form.at_most), origins, reduced_rows)
+    rest = Form(tuple(blocks), rhs, form.at_most)
+    # Room that the boxes cannot fill, such as that for jobs which will be late, would still grow with the load.
+    rhs = [min(b, rest.reach(row)[1]) if row in form.at_most else b for row, b in enumerate(rhs)]
+    return Kernel(form, rest._replace(rhs=rhs), origins, reduced_rows)
 
 
 def _with_small_coefficients(block: Block) -> Steps[tuple[Polytope, dict[int, int]]]:

@@ -40,6 +40,16 @@ class Form(NamedTuple):
     rhs: Sequence[int]
     at_most: frozenset[int] = frozenset()
 
+    def reach(self, row: int) -> tuple[int, int]:
+        """The least and the most that all machines can add to a linking row, by the bounds of their points alone."""
+        least = most = 0
+        for block in self.blocks:
+            terms = list(zip(block.linking[row], block.polytope.lower, block.polytope.upper, strict=True))
+            low, high = (block.offset[row] + sum(end(a * x, a * y) for a, x, y in terms) for end in (min, max))
+            least += block.count * (min(low, 0) if block.optional else low)
+            most += block.count * (max(high, 0) if block.optional else high)
+        return least, most
+
     def accepts(self, points: Points) -> bool:
         """Whether the points answer the form with yes."""
         left, unused = list(self.rhs), [block.count for block in self.blocks]
