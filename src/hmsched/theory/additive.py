@@ -48,9 +48,9 @@ def additive_schedule(
 
     Raises InputError unless epsilon is positive and the machines are identical, with no further rule.
 
-    >>> from hmsched import Job, Problem
+    >>> from hmsched import Job, Problem, theory
     >>> jobs = [Job(40, count=3 * 10**12), Job(37, count=2 * 10**12 + 1)]
-    >>> result = additive_schedule(Problem(jobs, machines=2 * 10**12), epsilon=0.1, early_stop=False)
+    >>> result = theory.additive_schedule(Problem(jobs, machines=2 * 10**12), epsilon=0.1, early_stop=False)
     >>> result.bound <= 114 <= result.value <= result.bound + 0.1 * 40
     True
     """
@@ -76,9 +76,9 @@ def target_loads(
 
     Raises InputError unless epsilon is positive and the machines are identical, with no further rule.
 
-    >>> from hmsched import Job, Problem
+    >>> from hmsched import Job, Problem, theory
     >>> jobs = [Job(40, count=3), Job(37, count=2), Job(21, count=4)]
-    >>> loads = target_loads(Problem(jobs, 3, objective="feasible", min_load=80, capacity=100), epsilon=0.1)
+    >>> loads = theory.target_loads(Problem(jobs, 3, objective="feasible", min_load=80, capacity=100), epsilon=0.1)
     >>> loads.status, loads.min_load, loads.capacity
     ('feasible', 76, 104)
     """
