@@ -165,7 +165,7 @@ def test_when_no_search_finds_room_the_result_says_so(monkeypatch, method):
         monkeypatch.setattr(deciders, name, refuse)
     result = solve(endless(), method=method, epsilon=1e-9 if method == "approx" else None, time_limit=None)
     assert result.message.startswith("stopped at the memory limit")
-    assert result.status == ("unknown" if method == "cover" else "feasible")
+    assert result.status == "feasible"
 
 
 SCRIPT = """

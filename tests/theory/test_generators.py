@@ -114,10 +114,10 @@ def test_long_machines_with_a_scarce_job_need_free_points(objective):
 @pytest.mark.parametrize("method", ["cover", "vertices"])
 def test_past_its_reach_a_method_says_why(method):
     wide = hmsched.solve(Problem([Job(size) for size in range(1, 80)], 7), method=method)
-    assert (wide.status, wide.method) == ("unknown", method)
+    assert (wide.status, wide.method) == ("feasible", method)
     assert "coordinates" in wide.message
     cramped = run(method, Problem([Job(7, 50), Job(11, 50)], 9), Context(memory=4000), gap=0)
-    assert cramped.status == "unknown"
+    assert cramped.status == "feasible"
     assert "memory bound" in cramped.message
 
 

@@ -144,7 +144,8 @@ class Parameters(NamedTuple):
     pq_rows: int = 200  # job and machine types, since the matrices of the PQ form are dense
     pq_positions: int = 100  # for weighted bins, whose form grows with their cube
     near_thresholds: int = 6  # tried close to the bound, before bisection
-    level_plan_entries: int = 10_000  # the most in the first schedule of `balancing`
+    threshold_patience: int = 100  # slices on one threshold before a second is opened; it doubles for each further one
+    level_plan_entries: int = 10_000  # the most in the first schedule
     proximity_widths: tuple[int, ...] = (1, 4, 32, 1024)  # of the boxes that are tried before the proven one
     proximity_variables: int = 64  # over all blocks; past these the proven box is all of P, as LLL cannot pause
     early_swap_searches: int = 200  # that `approx` spends on its greedy schedule
@@ -156,6 +157,7 @@ class Parameters(NamedTuple):
     eager_cells: int = 400  # past these, a cover is built only where the LP asks
     parallelepiped_edges: int = 10  # each doubles the corners, which are listed without a pause
     generator_ip_variables: int = 400  # the most, since each level keeps a dense tableau
+    listed_cells: int = 1_000_000  # the most that are visited to list the points within the LP's gap
     scarce_row_machines: int = 8  # a linking row that fewer can add to gets a free point for each
     stagger_slices: int = 10  # between the starts of two integer programs
     reduced_row_entries: int = 12  # a longer row keeps its coefficients, as LLL cannot pause

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from hmsched.engine.core.program import Plan, merged
+from hmsched.engine.core.program import Plan, Program, merged
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import checkpoint
 
 
@@ -34,3 +35,12 @@ def level_plan(weights: Sequence[int], demand: Sequence[int], machines: int) -> 
             yield {(0, tuple(sorted(jobs))): many}
 
     return merged(groups())
+
+
+def levelled(program: Program) -> Plan | None:
+    """The level plan on all machines that the program may use, if they are of one type. It may break the rules."""
+    machine, types = program.machine_types[0], len(program.demand)
+    machines = program.usable(machine)
+    if len(program.machine_types) > 1 or not 0 < types * min(types, machines) <= parameters().level_plan_entries:
+        return None
+    return level_plan(machine.rules.resources[0].weights, program.demand, machines)

@@ -26,6 +26,11 @@ class Span:
         self._leading: dict[int, Vector] = {}
         """The basis vector that starts at each coordinate."""
 
+    @property
+    def basis(self) -> dict[int, Vector]:
+        """By the coordinate at which each vector starts. There a residue is from 0 to below that vector's entry."""
+        return dict(self._leading)
+
     def _residue(self, vector: Sequence[int], start: int = 0) -> Vector:
         rest = list(vector)
         for i in range(start, len(rest)):

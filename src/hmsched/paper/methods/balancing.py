@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from hmsched.engine.core.answers import Answer, Decider, Steps
 from hmsched.engine.core.program import Program
-from hmsched.engine.parameters import parameters
 from hmsched.engine.reductions.balancing_kernel import balancing_kernel, restore
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.runtime.steps import quietly
 from hmsched.model import AnyProblem, Number, Problem, Result
-from hmsched.paper.level_plan import level_plan
+from hmsched.paper.level_plan import levelled
 from hmsched.paper.methods.driver import optimise
 from hmsched.paper.polytopes.form import Form, FormAnswer
 from hmsched.paper.polytopes.generator_solver import Solver
@@ -40,13 +39,9 @@ def solve(problem: AnyProblem, context: Context, gap: Number) -> Result:
     details |= {"kernel_jobs": 0, "width": 0}
 
     def on_kernel(program: Program, decide: Decider) -> Steps[Answer]:
-        (machine,) = program.machine_types
-        machines, types = program.usable(machine), len(program.demand)
-        if machines and types * min(types, machines) <= parameters().level_plan_entries:
-            # The greedy schedule settles every threshold that is pmax or more from the average.
-            yield (level := level_plan(machine.rules.resources[0].weights, program.demand, machines))
-            if program.accepts(level):
-                return level
+        # The level plan settles every threshold that is pmax or more from the average.
+        if (level := levelled(program)) is not None and program.accepts(level):
+            return level
         kernel, share = balancing_kernel(program) or (program, ())
         details["kernel_jobs"] = max(details["kernel_jobs"], sum(kernel.demand))
         answer = yield from quietly(decide(kernel))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from hmsched.engine.core.answers import Answer, Decider, Steps
-from hmsched.engine.core.program import Program
+from hmsched.engine.core.program import Program, dot
 from hmsched.engine.parameters import parameters
+from hmsched.engine.reductions.one_window import has_one_window, window_of
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM, OverLimit
 from hmsched.engine.runtime.steps import quietly
@@ -16,6 +17,7 @@ from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.registry import objective_of, result_of
 from hmsched.objectives.weighted_bins import WeightedBins
+from hmsched.paper.level_plan import levelled
 from hmsched.paper.polytopes.form import BeyondReach, Form, FormSolver, form_of, form_of_weighted_bins, plan_of
 
 Reduction = Callable[[Program, Decider], Steps[Answer]]
@@ -64,12 +66,13 @@ def optimise(
     except MemoryError:
         return Result("unknown", method=name, message=NO_ROOM)
     state = SearchState(objective, gap, context)
-    message = "a threshold stayed undecided: no solution with few free points, and no proof that there is none"
+    blocks = objective.family == "blocks"
+    message = "a threshold stayed undecided: its integer programs do not fit in memory"
 
     def in_form(program: Program) -> Steps[Answer]:
         nonlocal message
         try:
-            answer = yield from quietly(solver(form_at(objective, program)))
+            answer = yield from quietly(solver(form_at(objective, program if blocks else _within_window(program))))
         except (BeyondReach, OverLimit) as reason:
             message = str(reason)
             return None
@@ -90,23 +93,74 @@ def optimise(
     )
 
 
+def _within_window(program: Program) -> Program:
+    """Identical machines need no load of more than pmax above the average, which bounds the polytope of maximin.
+
+    Moving a job from such a machine to the lightest one keeps both loads between the old ones.
+    """
+    machine = program.machine_types[0]
+    if len(program.machine_types) > 1 or machine.optional or not machine.count or not has_one_window(program):
+        return program
+    window = window_of(machine)
+    most = dot(window.weights, program.demand) // machine.count + max(window.weights, default=0)
+    resources = tuple(r._replace(high=min(r.high, most)) if r is window else r for r in machine.rules.resources)
+    return program._replace(machine_types=(machine._replace(rules=machine.rules._replace(resources=resources)),))
+
+
+def _start(state: SearchState) -> Steps[None]:
+    """On machines of one type, the level plan is within pmax of the average. For bins, bisect how many it gets."""
+    objective = state.objective
+    if objective.family == "blocks":
+        return
+    program = objective.program(objective.ceiling)
+    state.offer(levelled(program))
+    low = state.lower
+    while state.plan is not None and program.machine_types[0].cost and low < state.upper:
+        yield None
+        target = (low + state.upper) // 2
+        state.offer(levelled(objective.program(target)))
+        if state.upper > target:
+            low = target + 1
+
+
 def _search(state: SearchState, decide: Decider) -> Steps[None]:
+    """Decide thresholds in turns. The longer the oldest has taken, the more are open beside it."""
+    yield from _start(state)
+    running: dict[int, Steps[bool]] = {}
+    spent: dict[int, int] = {}
+    """The slices of each undecided threshold, including those that the solver gave up."""
+    opened = 0
+    while state.open:
+        spent = {target: slices for target, slices in spent.items() if state.lower <= target < state.upper}
+        running = {target: steps for target, steps in running.items() if target in spent}
+        oldest = max((spent[target] for target in running), default=0)
+        if len(running) <= (oldest // parameters().threshold_patience).bit_length():
+            if (target := _next_threshold(state, sorted(spent), opened)) is not None:
+                running[target], spent[target] = state.follow(target, state.objective.attempt(target, decide)), 0
+                opened += 1
+            elif not running:
+                return
+        for target, steps in list(running.items()):
+            spent[target] += 1
+            try:
+                yield next(steps)
+            except StopIteration:
+                del running[target]
+                yield None
+
+
+def _next_threshold(state: SearchState, undecided: Sequence[int], opened: int) -> int | None:
     """Look near the bound first. Then bisect, in turn with the question whether anything beats the best value.
 
-    Each threshold costs a new polytope, and that question ends a search whose values are few and far apart.
+    Each threshold costs a new polytope, and that question ends a search whose values are few and far apart. Where some
+    are undecided, bisect above and below them in turn: there it is easier to find a schedule, or to refute one.
     """
-    top, turn = state.upper, 0
-    while state.open and state.lower < (top := min(top, state.upper)):
-        target = (state.lower + top - 1) // 2
-        if turn < parameters().near_thresholds:
-            target = min(target, state.lower + 4**turn // 3)
-        elif turn % 2 == 0:
-            target = top - 1
-        if not (yield from state.follow(target, state.objective.attempt(target, decide))):
-            top = target
-        turn += 1
-        yield None
-    # Above a threshold that stayed undecided there is more room, so a schedule is easier to find.
-    for step in (1, 16, 256):
-        if state.open and (target := state.lower + step) < state.upper:
-            yield from state.follow(target, state.objective.attempt(target, decide))
+    lower, top, round_up = state.lower, state.upper - 1, state.objective.round_up
+    if not undecided:
+        if opened < parameters().near_thresholds:
+            return min((lower + top) // 2, lower + 4**opened // 3)
+        return (lower + top) // 2 if opened % 2 else top
+    sides = [(round_up(undecided[-1] + 1), top), (lower, undecided[0] - 1)]
+    if not (sides := [(low, high) for low, high in sides if low <= high]):
+        return None
+    return sum(sides[opened % len(sides)]) // 2

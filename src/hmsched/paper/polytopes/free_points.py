@@ -11,10 +11,31 @@ from typing import NamedTuple
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import dot
 from hmsched.engine.exact.integer_program import solve_integer
-from hmsched.engine.exact.lattice import plus
+from hmsched.engine.exact.lattice import Vector, plus
 from hmsched.engine.exact.polytope import Polytope
 from hmsched.engine.exact.simplex import ExactLP
 from hmsched.paper.polytopes.form import Block, Form, Point, Points
+
+Pricing = Callable[[int, Sequence[int]], Steps[Point | None]]
+"""For a block and prices of its coordinates, a generator that is worth most. None if the block has no point."""
+
+
+def totals_of(form: Form) -> Vector:
+    """The right-hand side of the form's rows: first the linking rows, then the blocks' counts."""
+    return [*form.rhs, *(block.count for block in form.blocks)]
+
+
+def column_of(form: Form, block: int, point: Sequence[int]) -> Vector:
+    """What one machine adds to those rows."""
+    return [*form.blocks[block].contribution(point), *(int(b == block) for b in range(len(form.blocks)))]
+
+
+def slack_columns(form: Form) -> list[Vector]:
+    return [[int(i == row) for i in range(len(form.rhs) + len(form.blocks))] for row in _slack_rows(form)]
+
+
+def _slack_rows(form: Form) -> list[int]:
+    return [*sorted(form.at_most), *(row for row, block in enumerate(form.blocks, len(form.rhs)) if block.optional)]
 
 
 class Pool(NamedTuple):
@@ -29,15 +50,14 @@ class Pool(NamedTuple):
 
 
 class _Equations:
-    """Columns over variables from 0 to an upper bound. The first rows are the linking rows, then the blocks' counts."""
+    """Columns over variables from 0 to an upper bound. The pools' own rows follow the form's."""
 
     def __init__(self, form: Form) -> None:
         self.form = form
-        self.rhs = [*form.rhs, *(block.count for block in form.blocks)]
+        self.rhs = totals_of(form)
         self.columns: list[dict[int, int]] = []
         self.upper: list[int | None] = []
-        unused = [row for row, block in enumerate(form.blocks, len(form.rhs)) if block.optional]
-        for row in [*sorted(form.at_most), *unused]:
+        for row in _slack_rows(form):
             self.add({row: 1}, None)
 
     def add(self, column: dict[int, int], upper: int | None) -> int:
@@ -77,15 +97,15 @@ def point_prices(block: Block, prices: Sequence[int]) -> list[int]:
 
 
 def solve_relaxed(
-    form: Form, best: Callable[[int, Sequence[int]], Steps[Point | None]], start: Iterable[tuple[int, Point]] = ()
+    form: Form, best: Pricing, start: Iterable[tuple[int, Point]] = ()
 ) -> Steps[tuple[ExactLP, dict[int, tuple[int, Point]]] | None]:
     """Real multipliers, by column generation with `best(block, prices)`. None proves that the form has no solution.
 
     Returns the solved LP, and the block and point of each of its columns.
     """
     rows = len(form.rhs)
-    lp = ExactLP([*form.rhs, *(block.count for block in form.blocks)])
-    for row in [*sorted(form.at_most), *(rows + b for b, block in enumerate(form.blocks) if block.optional)]:
+    lp = ExactLP(totals_of(form))
+    for row in _slack_rows(form):
         lp.add_column([(row, 1)], 0)
     keys: dict[int, tuple[int, Point]] = {}
     fresh = list(start)

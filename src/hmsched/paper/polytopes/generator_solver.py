@@ -1,22 +1,47 @@
 """The solver of Goemans and Rothvoss and of Jansen and Klein, who differ only in their generators.
 
 If there is a solution, there is one with any weight on a few generators and a bounded weight on other points. The
-papers guess those generators and take an astronomical bound. Here the LP over all generators picks them, and the
-number of free points grows from 0.
+papers guess those generators and take an astronomical bound. Here the LP over all generators picks them, and refutes
+the form if it has no solution. Otherwise these integer programs take turns:
+
+- The LP's generators and 0, 1, 2, 4, ... free points. This finds most solutions, and refutes once all are free.
+- For each face of the generators' cone near the right-hand side (`faces.py`), the form modulo the face's lattice.
+- The form over all points that lose no more than any face's gap. It is exact, so only time or memory can fail.
+
+Why a face refutes. Its prices give no generator a negative loss, and so no point, and the losses of a solution add up
+to the gap. Hence no point that loses more occurs, and at most gap / loss machines take a point that loses anything. The
+other machines add up to a vector in the lattice of the face's points, whatever their number. So the right-hand side is,
+modulo that lattice, a sum of points within the gap. Only a point's coset matters there, and a coset that is the sum of
+two others is not needed. That leaves a small integer program whose size depends on neither the counts nor the load. If
+it has no solution, the form has none. If it has one, the same points and the face's generators solve the form, provided
+that the right-hand side lies deep enough in the face. If it does not, it is near a smaller face.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any, Protocol
 
 from hmsched.engine.core.answers import Refuted, Steps
+from hmsched.engine.exact.integer_program import solve_integer
+from hmsched.engine.exact.lattice import Span, Vector, plus
 from hmsched.engine.exact.polytope import Polytope
+from hmsched.engine.exact.work import Work, paced
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.runtime.steps import one_round
-from hmsched.paper.polytopes.form import Block, Form, FormAnswer, Point
-from hmsched.paper.polytopes.free_points import Pool, point_prices, solve_relaxed, solve_with
+from hmsched.paper.polytopes.cosets import Candidates
+from hmsched.paper.polytopes.faces import Face, faces_near
+from hmsched.paper.polytopes.form import Block, Form, FormAnswer, Point, Points
+from hmsched.paper.polytopes.free_points import (
+    Pool,
+    column_of,
+    point_prices,
+    slack_columns,
+    solve_relaxed,
+    solve_with,
+    totals_of,
+)
 
 
 class Generators(Protocol):
@@ -45,17 +70,18 @@ class Solver:
 
     def decide(self, form: Form) -> Steps[FormAnswer]:
         # Only the last form's generators are kept: an objective tends to change its polytopes always or never.
-        known, self._known = self._known, {}
+        known: dict[Hashable, Generators] = {}
         generators = []
         for block in form.blocks:
             rows, *vectors = block.polytope
             key = tuple(map(tuple, (*rows, *vectors)))
             if key not in known:
-                known[key] = yield from self._find(block.polytope, self._context)
-            self._known[key] = known[key]
+                kept = self._known.get(key)
+                known[key] = (yield from self._find(block.polytope, self._context)) if kept is None else kept
             generators.append(known[key])
+        self._known = known
         relaxed = yield from solve_relaxed(form, lambda block, prices: generators[block].best(prices))
-        self.details["generators"] = max(self.details["generators"], sum(map(len, self._known.values())))
+        self.details["generators"] = max(self.details["generators"], sum(map(len, known.values())))
         if relaxed is None:
             return Refuted()
         lp, keys = relaxed
@@ -71,6 +97,7 @@ class Solver:
         attempts = [self._with_free_points(form, support, [], not live)]
         if len(everything) <= parameters().generator_ip_variables:
             attempts.append(self._with_free_points(form, everything, [], all(own.exhaustive for own in generators)))
+        attempts.append(self._by_faces(form, generators, live))
         attempts.append(_refute_by_sums(form, generators, live))
         for free in (1 << doublings for doublings in range((2 * widest - 1).bit_length() if live else 0)):
             pools = [Pool(b, form.blocks[b].polytope) for b in live for _ in range(min(free, form.blocks[b].count))]
@@ -80,15 +107,83 @@ class Solver:
             attempts.append(self._with_free_points(form, fixed, pools, free >= widest))
         return attempts
 
+    def _by_faces(self, form: Form, generators: Sequence[Generators], live: Sequence[int]) -> Steps[FormAnswer]:
+        known = {(b, point): column_of(form, b, point) for b in live for point in generators[b].listed()}
+        faces = yield from faces_near(form, known, lambda block, prices: generators[block].best(prices))
+        candidates = {b: Candidates(form, b, faces) for b in live}
+        attempts = [_modulo_face(form, face, known, candidates) for face in sorted(faces, key=lambda f: f.weight)]
+        answer = yield from _staggered([*attempts, _over_all_candidates(form, candidates)])
+        if isinstance(answer, dict):
+            self._note_free_points(answer, known)
+        return answer
+
     def _with_free_points(
         self, form: Form, generators: Sequence[tuple[int, Point]], pools: Sequence[Pool], complete: bool
     ) -> Steps[FormAnswer]:
         points = yield from solve_with(form, generators, pools)
         if points is None:
             return Refuted() if complete else None
+        self._note_free_points(points, generators)
+        return points
+
+    def _note_free_points(self, points: Points, generators: Iterable[tuple[int, Point]]) -> None:
         free = sum(points[key] for key in points.keys() - set(generators))
         self.details["free_points"] = max(self.details["free_points"], free)
-        return points
+
+
+def _modulo_face(
+    form: Form, face: Face, known: dict[tuple[int, Point], Vector], candidates: dict[int, Candidates]
+) -> Steps[FormAnswer]:
+    """Refute the form modulo the lattice of the face's points, or else try to solve it with one point of each coset."""
+    slacks, lattice = slack_columns(form), Span()
+    inside = [key for key, column in known.items() if not face.loss(column)]
+    yield from paced(_spanning(lattice, [*(s for s in slacks if not face.loss(s)), *map(known.__getitem__, inside)]))
+    for b, own in candidates.items():
+        while (point := (yield from own.outside(lattice, face))) is not None:
+            inside.append((b, point))
+            lattice.add(column_of(form, b, point))
+
+    cosets: dict[tuple[int, ...], list[tuple[int, Point]]] = {}
+    for b, own in candidates.items():
+        for point in (yield from own.representatives(lattice)) if face.gap else ():
+            cosets[lattice.residue(column_of(form, b, point))] = [(b, point)]
+    cosets |= {lattice.residue(slack): [] for slack in slacks}
+    needed = yield from paced(_irreducible(cosets, lattice, face))
+
+    target, basis = lattice.residue(totals_of(form)), list(lattice.basis.values())
+    rows = [[column[row] for column in (*needed, *basis)] for row in range(len(target))]
+    lower = [*[0] * len(needed), *[None] * len(basis)]
+    upper = [*(face.gap // face.loss(coset) for coset in needed), *[None] * len(basis)]
+    if (yield from solve_integer(rows, target, lower, upper)) is None:
+        return Refuted()
+    return (yield from solve_with(form, [*inside, *(key for coset in needed for key in cosets[coset])], []))
+
+
+def _spanning(lattice: Span, columns: Iterable[Vector]) -> Work[None]:
+    for column in columns:
+        yield len(column) ** (2 + lattice.add(column)) + 20
+
+
+def _irreducible(cosets: Iterable[tuple[int, ...]], lattice: Span, face: Face) -> Work[list[tuple[int, ...]]]:
+    """Of the cosets that lose something, those that are not the sum of two others."""
+    losing = {coset for coset in cosets if 0 < face.loss(coset) <= face.gap}
+    kept: list[tuple[int, ...]] = []
+    for coset in sorted(losing, key=lambda coset: (face.loss(coset), coset)):
+        for part in kept:
+            yield len(coset) ** 2 + 20
+            if lattice.residue(plus(coset, -1, part)) in losing:
+                break
+        else:
+            kept.append(coset)
+    return kept
+
+
+def _over_all_candidates(form: Form, candidates: dict[int, Candidates]) -> Steps[FormAnswer]:
+    keys = []
+    for b, own in candidates.items():
+        keys += [(b, point) for point in (yield from own.representatives(Span()))]
+    points = yield from solve_with(form, keys, [])
+    return Refuted() if points is None else points
 
 
 def _refute_by_sums(form: Form, generators: Sequence[Generators], live: Sequence[int]) -> Steps[FormAnswer]:

@@ -61,22 +61,25 @@ class Cover:
         """Cover all cells, or so many. Raises BeyondReach past the memory bound."""
         done = 0
         while self._open and done != most_cells:
-            yield from self._cover(len(self._open) - 1)
+            yield from self._cover(self._open[-1])
             done += 1
 
     def best(self, prices: Sequence[int]) -> Steps[Point | None]:
         # A parallelepiped that holds the best integer point has a corner that is as good.
         if self._open and (point := (yield from cells.point_in(self._polytope, self._whole, prices))) is not None:
-            while (index := next((i for i, cell in enumerate(self._open) if cell.holds(point)), None)) is not None:
-                yield from self._cover(index)
+            while (cell := next((cell for cell in self._open if cell.holds(point)), None)) is not None:
+                yield from self._cover(cell)
         yield None
         return cells.best_of(self._corners, prices)
 
-    def _cover(self, index: int) -> Steps[None]:
+    def _cover(self, whole: Cell) -> Steps[None]:
         """Replace an open cell by its parallelepiped, or else by its halves."""
         yield None
-        cell = cells.narrowed(self._polytope, self._open[index])
+        cell = cells.narrowed(self._polytope, whole)
         box = None if cell is None else (yield from paced(_box_around(self._polytope, cell)))
+        index = next((i for i in reversed(range(len(self._open))) if self._open[i] is whole), None)
+        if index is None:
+            return  # Another search that shares the cover was quicker.
         if cell is None or box is None:
             del self._open[index]
             return
