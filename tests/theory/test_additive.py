@@ -221,6 +221,18 @@ def test_the_error_holds_at_any_number_of_machines(objective, machines, early_st
     assert low <= hmsched.solve(problem).value <= high <= low + 8
 
 
+@pytest.mark.parametrize("objective", TIMES)
+def test_the_error_holds_with_millions_of_large_jobs_on_each_machine(objective):
+    for seed in range(8):
+        rng = random.Random(seed)
+        machines = rng.choice([7, 10**9, 10**18])
+        jobs = [Job(rng.randint(4 * 10**5, 10**6), rng.randint(1, 10**6 * machines)) for _ in range(8)]
+        problem = Problem(jobs, machines, objective=objective)
+        result = hmsched.solve(problem, method="approx", epsilon="1/10", early_stop=False, work_limit=2)
+        assert abs(result.value - result.bound) <= slack(problem, "1/10"), seed
+        assert result.details["states"], seed
+
+
 def test_an_overloaded_machine_repeats_its_swap_in_one_step():
     swaps = Swaps([10, 9], 1, {(0, ((0, 10**9),)): 10**12, (0, ((1, 10**9),)): 10**12})
     assert len(list(swaps.repair(0, 95 * 10**8))) == 1

@@ -39,7 +39,7 @@ class Scheme:
     def details(self) -> dict[str, int]:
         return {
             "kernel_jobs": sum(self._kernel.demand),
-            "classes": len(self._classes(self._kernel.demand)),
+            "classes": len(self._classes(self._kernel.demand, self._spread)),
             "states": self._states,
             "columns": len(self._counts.columns),
             "integer_programs": self._counts.integer_programs,
@@ -73,23 +73,35 @@ class Scheme:
             return None
         return restore(self._kernel, self._share, answer) if self._share else answer
 
-    def _classes(self, demand: Sequence[int]) -> list[list[int]]:
+    def _classes(self, demand: Sequence[int], spread: int) -> list[list[int]]:
         """The jobs of each class by rising size, with the largest class first."""
         sizes = self._sizes
         jobs = sorted((job for job, count in enumerate(demand) if count), key=sizes.__getitem__)
-        return [list(group) for _, group in groupby(jobs, lambda job: size_class(sizes[job], self._spread))][::-1]
+        return [list(group) for _, group in groupby(jobs, lambda job: size_class(sizes[job], spread))][::-1]
 
     def _by_slots(self, low: int, high: int, context: Context, demand: Sequence[int], machines: int) -> Steps[Answer]:
         """The dynamic program, which takes these machines one by one, and then the swaps."""
         if not machines:
             return Refuted() if any(demand) else {}
-        classes = self._classes(demand)
+        shares = [(self._spread, self._error - self._spread, low, high)]
+        # The grid of averages grows finer with the number of jobs. A class for each size needs neither the grid nor
+        # swaps, so the whole error can widen the window.
+        if self._error and sum(demand) > machines * sum(map(bool, demand)):
+            shares.append((0, 0, low - self._error, high + self._error))
+        room = context.memory.table_bytes // len(shares)
+        return (yield from first_answer(*(self._in_classes(*share, room, demand, machines) for share in shares)))
+
+    def _in_classes(
+        self, spread: int, rounding: int, low: int, high: int, table_bytes: int, demand: Sequence[int], machines: int
+    ) -> Steps[Answer]:
+        """Loads may miss the window by the `spread` of a class and the `rounding` of its averages."""
+        classes = self._classes(demand, spread)
         jobs = [[(self._sizes[job], demand[job]) for job in group] for group in classes]
-        program = SlotProgram(jobs, machines, self._error - self._spread, self._count_state)
-        slots = yield from paced(program.solve(low, high, context.memory.table_bytes))
+        program = SlotProgram(jobs, machines, rounding, self._count_state)
+        slots = yield from paced(program.solve(low, high, table_bytes))
         if slots is None:
             return Refuted()
-        swaps = Swaps(self._sizes, self._spread, _filled(slots, classes, demand))
+        swaps = Swaps(self._sizes, spread, _filled(slots, classes, demand))
         yield from paced(swaps.repair(low - program.error, high + program.error))
         self.swaps += swaps.made
         return swaps.plan()
