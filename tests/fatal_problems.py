@@ -14,8 +14,9 @@ class Fatal(Problem):
         self.folder, self.victims, self.maker = Path(folder), victims, os.getpid()
         super().__init__([Job(1, 4)], 2)
 
-    def sizes(self, dimension=0):
-        if os.getpid() != self.maker and len(list(self.folder.iterdir())) < self.victims:
+    def __getattribute__(self, name):
+        # No solve gets by without the jobs, however presolve is arranged.
+        if name == "jobs" and os.getpid() != self.maker and len(list(self.folder.iterdir())) < self.victims:
             (self.folder / str(os.getpid())).touch()
             os.kill(os.getpid(), signal.SIGKILL)
-        return super().sizes(dimension)
+        return super().__getattribute__(name)
