@@ -26,6 +26,8 @@ def pack(
     min_load: Size | None = None,
     max_jobs: Numeric | None = None,
     kerf: Numeric | timedelta = 0,
+    too_long: str | None = None,
+    round_to: Numeric | None = None,
     time_limit: Numeric | None = DEFAULT_TIME_LIMIT,
     gap: Numeric = 0,
     threads: int | None = None,
@@ -41,12 +43,23 @@ def pack(
     for so many items. The result's `assignment()` gives each item's bin, its `batches()` each bin's items, and its
     `problem` the job types that the schedule refers to.
     The rules are those of Problem, and the options those of `solve`.
+
+    Whole lengths may be rounded up to multiples of `round_to`. One that then exceeds the capacity makes the result
+    infeasible, unless `too_long` is "drop", "truncate", "alone" (in a bin of its own) or "split" (into full pieces and
+    a rest). The result's `pieces()` says what became of each sequence, and its `padding()` how full the bins are.
     """
     context = start_clock(time_limit, threads, progress, None, work_limit, without, log)
     items = read_items(sizes, counts)
-    return _solved(
+    cut = None
+    if too_long is not None or round_to is not None:
+        from hmsched.api.too_long import cut_to_fit
+
+        cut = cut_to_fit(items, capacity, too_long, round_to)
+    result = _solved(
         context, items, gap, objective="bins", capacity=capacity, min_load=min_load, max_jobs=max_jobs, kerf=kerf
     )
+    result._cut = cut
+    return result
 
 
 def balance(

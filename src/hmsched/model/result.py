@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from hmsched.model.algebraic import NFoldProblem, PQProblem
 from hmsched.model.checks import FORMAT, InputError, check_format, entries, keyed, shown, text, unknown
 from hmsched.model.numbers import VALUE_DIGITS, Number, exact, format_number, natural, normalised
 from hmsched.model.problem import Problem
 from hmsched.model.record import Record
+
+if TYPE_CHECKING:
+    from hmsched.model.assignment.lengths import Cut, Padding
+    from hmsched.model.assignment.pieces import Pieces
 
 AnyProblem: TypeAlias = Problem | PQProblem | NFoldProblem
 
@@ -49,6 +53,7 @@ class Result(Record):
 
     __slots__ = (
         "_container",
+        "_cut",
         "_labels",
         "bound",
         "certificate",
@@ -94,6 +99,13 @@ class Result(Record):
         """What `pack` or `balance` got the sizes in: a list, a dict, an array or a series."""
         self._labels: Any = None
         """The dict's keys, or the series' index."""
+        self._cut: Cut | None = None
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A pickle of an earlier version lacks the newer attributes."""
+        Result.__init__(self, "unknown")
+        for name, value in state[1].items():
+            setattr(self, name, value)
 
     def to_json(self) -> dict[str, Any]:
         """The result's JSON form, ready for `json.dump`."""
@@ -151,6 +163,18 @@ class Result(Record):
         from hmsched.model.assignment import Layout, forms
 
         return forms.assignment(Layout(self, "assignment"), self._container, self._labels)
+
+    def pieces(self) -> Pieces:
+        """After `pack` on whole lengths: the range and padded length of each item, and what `too_long` did."""
+        from hmsched.model.assignment import lengths
+
+        return lengths.pieces(self)
+
+    def padding(self) -> Padding:
+        """After `pack` on whole lengths: the tokens, padding and efficiency, beside the best that is possible."""
+        from hmsched.model.assignment import lengths
+
+        return lengths.padding(self)
 
     def batches(self, *, seed: int | None = None) -> Sequence[list[Any]]:
         """The items on each machine or bin that has any: their positions in the input, or their keys in a dict.

@@ -38,7 +38,8 @@ class Layout:
         self.result = result
         self.item_jobs = result.problem._item_jobs if isinstance(result.problem, Problem) else None
         placed = [(job, group.count * copies) for group in result.schedule for job, copies in group.jobs]
-        placed += result.late
+        self.left_out = result.late + (result._cut.dropped if result._cut else ())
+        placed += self.left_out
         self.counts = [0] * (1 + max((job for job, _ in placed), default=-1))
         """The items of each job."""
         for job, count in placed:

@@ -43,7 +43,7 @@ class _Queues:
 def machine_array(layout: Layout) -> NDArray[Any]:
     """An int64 array, or one of Python objects where an item is late or a machine's number is too large."""
     queues = _Queues(layout)
-    fits = not layout.result.late and all(machines.stop < 2**63 for machines, _ in layout.busy_groups())
+    fits = not layout.left_out and all(machines.stop < 2**63 for machines, _ in layout.busy_groups())
     assigned: NDArray[Any] = np.empty(sum(layout.counts), np.int64 if fits else object)
     for machines, jobs in layout.busy_groups():
         numbers = np.arange(len(machines), dtype=assigned.dtype) + machines.start

@@ -18,12 +18,12 @@ def job_of_each(layout: Layout) -> Iterator[int]:
 
 
 def machine_of_each(layout: Layout) -> Iterator[int | None]:
-    """None stands for a late item."""
+    """None stands for a late or dropped item."""
     runs: list[list[tuple[Iterable[int | None], int]]] = [[] for _ in layout.counts]
     for machines, jobs in layout.busy_groups():
         for job, copies in jobs:
             runs[job].append((machines, copies))
-    for job, copies in layout.result.late:
+    for job, copies in layout.left_out:
         runs[job].append(((None,), copies))
     places = (chain.from_iterable(chain.from_iterable(repeat(*run) for run in of_job)) for of_job in runs)
     if layout.item_jobs is None:
