@@ -94,7 +94,6 @@ def test_short_json_forms(saved, content, jobs):
         (b"\xef\xbb\xbf{\n\xff}", "line 2: not UTF-8"),
         (b"\xd0\xcf\x11\xe0\xa1", "is an .xls workbook"),
         (bytes(range(256)), "is not text"),
-        ("{}", "the key 'jobs' is missing"),
         ('{"jobs": 3}', "jobs: 3 is not a list"),
         ('{"jobs": [], "capcity": 3}', "unknown key 'capcity'; did you mean 'capacity'?"),
         ('{"jobs": [{"size": 1}, {"sise": 3}]}', "jobs[1]: unknown key 'sise'; did you mean 'size'?"),

@@ -1,5 +1,6 @@
 #include "common/python.hpp"
 #include "one_capacity/bin_completion.hpp"
+#include "one_capacity/differencing.hpp"
 #include "one_capacity/local_search.hpp"
 #include "one_capacity/min_makespan.hpp"
 #include "one_capacity/python_integer.hpp"
@@ -110,6 +111,10 @@ std::unique_ptr<Search> shortest(const Wides& weights, const Wides& demand, Wide
                                     [&](const auto& map) { return MinMakespan(map.jobs(), most_bytes); });
 }
 
+Differencing::Split differenced(std::vector<Narrow> weights, int machines, int most_jobs, Work work) {
+    return Differencing(std::move(weights), machines, most_jobs).split(work);
+}
+
 nb::dict python_plan(const Search& search, StopPoller::Check check) {
     StopPoller poll(std::move(check));
     nb::dict plan;
@@ -135,6 +140,7 @@ NB_MODULE(_one_capacity, module) {
         .def("plan", &python_plan);
     module.def("refuting_function", &in_any_width);
     module.def("local_search", &local_search, WithoutGil());
+    module.def("differenced", &differenced, WithoutGil());
     module.def("shortest", &shortest, WithoutGil());
     module.def("bin_completion", &bin_completion, WithoutGil());
 }

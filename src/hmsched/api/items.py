@@ -9,6 +9,7 @@ from hmsched.api.sizes import Items, amount, read_items
 from hmsched.api.solving import DEFAULT_TIME_LIMIT, Log, solve_within, start_clock
 from hmsched.engine.runtime.context import Context
 from hmsched.model import InputError, Machine, Problem, ProgressCallback, Result
+from hmsched.model.checks import shown
 from hmsched.model.jobs import Amounts, Numeric
 
 if TYPE_CHECKING:
@@ -70,8 +71,9 @@ def balance(
     objective: str = "makespan",
     capacity: Size | None = None,
     max_jobs: Numeric | None = None,
+    quick: bool = False,
     time_limit: Numeric | None = DEFAULT_TIME_LIMIT,
-    gap: Numeric = 0,
+    gap: Numeric | None = None,
     threads: int | None = None,
     progress: ProgressCallback | None = None,
     work_limit: Numeric | None = None,
@@ -80,14 +82,24 @@ def balance(
 ) -> Result:
     """Spread items evenly over machines, by the objective `makespan`, `maximin` or `envy`.
 
-    `sizes`, `counts` and the result are as for `pack`.
+    `sizes`, `counts` and the result are as for `pack`. `quick=True` is for use within a training step: it makes one
+    split and a simple bound, the same in every run, and does not search, so the options of `solve` have no effect.
+    It takes a number of machines, sizes in one dimension and `max_jobs`.
     """
+    if not isinstance(quick, bool):
+        raise InputError(f"quick: {shown(quick)} is neither True nor False")
+    if quick:
+        from hmsched.api.quick import split_quickly
+
+        limit = None if capacity is None else amount(capacity, "capacity")
+        rules = Problem((), machines, objective=objective, capacity=limit, max_jobs=max_jobs)
+        return split_quickly(sizes, counts, rules)
     context = start_clock(time_limit, threads, progress, None, work_limit, without, log)
     items = read_items(sizes, counts)
     return _solved(context, items, gap, machines=machines, objective=objective, capacity=capacity, max_jobs=max_jobs)
 
 
-def _solved(context: Context, items: Items, gap: Numeric, **rules: Any) -> Result:
+def _solved(context: Context, items: Items, gap: Numeric | None, **rules: Any) -> Result:
     for key in rules.keys() & {"capacity", "min_load", "kerf"}:
         rules[key] = None if rules[key] is None else amount(rules[key], key)
     try:

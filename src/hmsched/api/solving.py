@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 from contextlib import nullcontext, suppress
 from typing import Any, TypeAlias
 
+from hmsched.api.default_gap import MEASURED_GAP, MEASURED_MESSAGE, is_measured
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.shutdown import StoppedAtExit
 from hmsched.engine.runtime.statistics import SLICES_A_UNIT
@@ -16,6 +17,7 @@ from hmsched.model.checks import entries, shown, text, unknown
 from hmsched.model.jobs import Numeric
 from hmsched.model.memory_limit import memory_bytes
 from hmsched.model.numbers import natural, non_negative
+from hmsched.model.result import WITHIN_GAP
 from hmsched.model.time_limit import DEFAULT_TIME_LIMIT as DEFAULT_TIME_LIMIT
 from hmsched.model.time_limit import is_unlimited, seconds
 from hmsched.preferences import check_preferences, preference_names, preferred, saving_a_share
@@ -28,7 +30,7 @@ def solve(
     problem: AnyProblem,
     *,
     time_limit: Numeric | None = DEFAULT_TIME_LIMIT,
-    gap: Numeric = 0,
+    gap: Numeric | None = None,
     threads: int | None = None,
     memory_limit: Numeric | None = None,
     method: str = "auto",
@@ -43,7 +45,8 @@ def solve(
     """Solve a problem exactly, or as far as `time_limit` seconds allow (None or `inf`: no limit).
 
     At the limit the result holds the best solution found and a proven bound. `gap=0.01` stops once the value is
-    proven within 1 %. `threads` defaults to the processors at hand. `epsilon` is the additive error of an
+    proven within 1 %. The default is 0, or 1e-9 for finish times of decimals with many digits, as timers write them.
+    `threads` defaults to the processors at hand. `epsilon` is the additive error of an
     approximate `method`, as a share of the largest size. `progress` is called in the calling thread with a Progress,
     whenever the value or the bound has moved and a few times a second; it stops the solve by returning True.
     `memory_limit` bounds the search's tables, in bytes or as text such as "500MB"; the default is 1 GB, or half of a
@@ -100,7 +103,7 @@ def verified_result(
     context: Context,
     problem: AnyProblem,
     *,
-    gap: Numeric,
+    gap: Numeric | None,
     method: str,
     epsilon: Numeric | None,
     prefer: object = None,
@@ -119,12 +122,14 @@ def verified_result(
         raise InputError(f"early_stop: {shown(early_stop)} is neither True nor False")
     if names := preference_names(prefer):
         check_preferences(problem, names)
+    measured = gap is None and is_measured(problem)
+    share = MEASURED_GAP if measured else 0 if gap is None else non_negative(gap, "gap")
     try:
         with StoppedAtExit(context):
             with saving_a_share(context) if names else nullcontext():
-                result = methods.run(
-                    method, problem, context, gap=non_negative(gap, "gap"), epsilon=error, early_stop=early_stop
-                )
+                result = methods.run(method, problem, context, gap=share, epsilon=error, early_stop=early_stop)
+            if measured and result.message == WITHIN_GAP:
+                result.message = MEASURED_MESSAGE
             result = preferred(problem, result, names, context)
             context.report()
             check_solution(problem, result, context.check_finishing)

@@ -31,7 +31,8 @@ def run_batch(arguments: Namespace) -> int:
     dispatcher = Dispatcher(arguments.workers, limit_options(arguments) | method, partial(read, **reading))
     files = list({location(file): file for file in arguments.files}.values())
     time_limit = round(dispatcher.limits.deadline - dispatcher.limits.started, 3)
-    folder = Folder(arguments.output, files, reading | method, time_limit)
+    # Stored folders have the number 0 for no gap given, and text for any other.
+    folder = Folder(arguments.output, files, reading | method | {"gap": arguments.gap or 0}, time_limit)
     known = {file: folder.known(file) for file in files}
     rows = {file: row or Row(file) for file, row in known.items()}
     due = [file for file, row in known.items() if row is None]

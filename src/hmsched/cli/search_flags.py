@@ -26,7 +26,11 @@ def add_search_flags(parser: ArgumentParser) -> None:
         metavar="N",
         help="stop after about N seconds of counted work, with the same result in every run",
     )
-    search.add_argument("--gap", metavar="G", default=0, help="stop once proven within this share: 0.01 is 1 %%")
+    search.add_argument(
+        "--gap",
+        metavar="G",
+        help="stop once proven within this share: 0.01 is 1 %% (default: 0, or 1e-9 for timings with many digits)",
+    )
     search.add_argument(
         "--prefer",
         metavar="NAMES",

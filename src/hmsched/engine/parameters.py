@@ -27,6 +27,10 @@ class Parameters(NamedTuple):
     best_fit_refusals: int = 64  # machines that turn a job down before best fit opens a new one
     spread_types: int = 256  # up to so many job types, each machine may get some of each
 
+    # The quick split
+    differenced_jobs: int = 1_000_000  # the most, since it lists them and watches no clock
+    exchange_work_a_job: int = 40  # jobs looked at by the exchanges that follow the differencing
+
     # Local search and bin completion
     short_list_jobs: int = 40  # up to these, one compiled call finds the least makespan
     one_capacity_jobs: int = 3_000_000  # the most that the searches for one capacity list

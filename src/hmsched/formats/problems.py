@@ -67,7 +67,7 @@ def _maps_names(document: dict[str, Any]) -> bool:
     if _RESERVED.isdisjoint(document):
         if "size" in document and {"size", *_JOB_KEYS}.issuperset(document):
             raise InputError('is one job; a problem lists its jobs, as in {"jobs": [{"size": 3}]}')
-        return bool(document) and not isinstance(next(iter(document.values())), (list, dict))
+        return not isinstance(next(iter(document.values()), 0), (list, dict))
     return not _RESERVED.issuperset(document) and {int, Decimal}.issuperset(map(type, document.values()))
 
 
@@ -79,7 +79,9 @@ def _named_jobs(pairs: Iterable[Any], count: int, reading: Reading) -> list[Job]
             jobs.append(Job(size, name=name))
         except InputError as error:
             raise InputError(f"{shown(name)}: {error}") from None
-    if all("::" in (job.name or "") for job in jobs):  # These are pytest's test ids, and it measures in seconds.
+    if not jobs:
+        reading.notes.append("the object is empty, so there are no jobs")
+    elif all("::" in (job.name or "") for job in jobs):  # These are pytest's test ids, and it measures in seconds.
         reading.unit = "s"
     elif all(re.fullmatch(r"\d+(\.\d+)?", job.name or "") for job in jobs):
         reading.notes.append(

@@ -12,6 +12,7 @@ from hmsched.engine.runtime.memory import NO_ROOM
 from hmsched.engine.runtime.turns import Runner, run_together
 from hmsched.methods.searches import SEARCHES, Shared, Stage
 from hmsched.model import AnyProblem, Number, Problem, Result
+from hmsched.model.result import WITHIN_GAP
 from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import SearchState
 from hmsched.objectives.registry import objective_of, result_of
@@ -99,7 +100,7 @@ def _runs_out_of_memory(states: Sequence[SearchState], going: Callable[[], bool]
 
 def _ending(is_open: bool, context: Context) -> str:
     if not is_open:
-        return "stopped within the gap"
+        return WITHIN_GAP
     if context.cut_short:
         return context.stop_reason
     if context.memory.reached:

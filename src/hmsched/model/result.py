@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 AnyProblem: TypeAlias = Problem | PQProblem | NFoldProblem
 
 STATUSES = ("optimal", "feasible", "infeasible", "unknown")
+WITHIN_GAP = "stopped within the gap"
 
 
 class JobCount(NamedTuple):

@@ -42,3 +42,8 @@ def shortest(
     weights: Sequence[int], demand: Sequence[int], total: int, machines: int, table_bytes: int, /
 ) -> Search | None:
     """Its plan is the best so far, and once FOUND has the least makespan. `total` is the weight of all jobs."""
+
+def differenced(
+    weights: Sequence[int], machines: int, most_jobs: int, work: int, /
+) -> tuple[list[list[int]], list[int]]:
+    """The jobs and the load of each machine in an even split. There must be no more machines than jobs."""

@@ -14,6 +14,7 @@ from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM
 from hmsched.engine.runtime.steps import at_once, limited
 from hmsched.model import AnyProblem, Number, Problem, Result
+from hmsched.model.result import WITHIN_GAP
 from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.presolve import Instance
@@ -180,7 +181,7 @@ def solve(problem: Problem, context: Context, gap: Number, epsilon: Number, earl
                 stopped_early = not search.open
             search.bisect(context)
         within = state.upper - state.lower <= search.slack * search.unit
-        message = "within epsilon times the largest size of the optimum" if within else "stopped within the gap"
+        message = "within epsilon times the largest size of the optimum" if within else WITHIN_GAP
     except Stopped:
         message = f"{context.stop_reason}, before the error was proven within epsilon"
     except MemoryError:

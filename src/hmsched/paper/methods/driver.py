@@ -13,6 +13,7 @@ from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM, OverLimit
 from hmsched.engine.runtime.steps import quietly
 from hmsched.model import AnyProblem, Number, Result
+from hmsched.model.result import WITHIN_GAP
 from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.registry import objective_of, result_of
@@ -87,7 +88,7 @@ def optimise(
         message = context.stop_reason
     except MemoryError:
         message = NO_ROOM
-    message = message if state.open else "stopped within the gap"
+    message = message if state.open else WITHIN_GAP
     return result_of(
         problem, state, name, message, details, state.objective.certificate(state, Prover(context, thorough=False))
     )

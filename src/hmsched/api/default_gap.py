@@ -1,0 +1,22 @@
+"""The gap of a solve that names none. A timer's last digits are noise, and proving them can take any time."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from hmsched.model import AnyProblem, Problem
+
+MEASURED_GAP = Fraction(1, 10**9)
+MEASURED_MESSAGE = "stopped within a gap of 1e-9, as the sizes are decimals with many digits; a gap of 0 searches on"
+_FEW_DIGITS = 10**6
+
+
+def is_measured(problem: AnyProblem) -> bool:
+    """Whether the value is a finish time, and some size a decimal with more than six places and six digits."""
+    if not isinstance(problem, Problem) or problem.objective not in ("makespan", "maximin", "envy"):
+        return False
+    return any(
+        size.denominator > _FEW_DIGITS < size.numerator and not pow(10, size.denominator.bit_length(), size.denominator)
+        for dimension in range(problem.dimensions)
+        for size in problem.sizes(dimension)
+    )
