@@ -58,7 +58,7 @@ def batch(tmp_path, monkeypatch, capsys):
     return run
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def cluster(tmp_path_factory):
     settings = {
         "distributed.scheduler.allowed-failures": 1,
@@ -264,5 +264,4 @@ def test_the_command_on_a_dask_cluster(cluster, batch):
 def test_a_killed_dask_worker_costs_no_other_problem(cluster, tmp_path, victims, outcome):
     with distributed.Client(cluster, set_as_default=False) as client:
         assert values(hmsched.solve_many([Fatal(tmp_path, victims), *EASY], executor=client)) == [outcome, *VALUES]
-        client.wait_for_workers(2)
     assert any(tmp_path.iterdir())

@@ -4,13 +4,43 @@ from __future__ import annotations
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import Any
+from concurrent.futures import CancelledError, Executor, Future, InvalidStateError
+from contextlib import contextmanager, suppress
+from typing import Any, TypeVar
 
 from hmsched.model import InputError
 from hmsched.model.checks import shown
 
+T = TypeVar("T")
+
 CONNECT_SECONDS = 10
+
+
+class DaskExecutor(Executor):
+    """Dask's own executor never ends a future whose result went down with a worker, if the second run fails."""
+
+    def __init__(self, client: Any) -> None:
+        self._client = client
+
+    def submit(self, fn: Callable[..., T], /, *args: Any, **kwargs: Any) -> Future[T]:
+        future: Future[T] = Future()
+
+        def pass_on(task: Any) -> None:
+            with suppress(InvalidStateError):  # The caller has cancelled it meanwhile.
+                try:
+                    result = task.result()
+                except CancelledError:
+                    future.cancel()
+                except Exception as error:
+                    future.set_exception(error)
+                else:
+                    future.set_result(result)
+
+        # Were it pure, Dask would answer a second try from its memory.
+        task = self._client.submit(fn, *args, pure=False, **kwargs)
+        task.add_done_callback(pass_on)
+        future.add_done_callback(lambda _: task.release())
+        return future
 
 
 @contextmanager

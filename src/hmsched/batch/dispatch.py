@@ -11,6 +11,7 @@ from typing import Any
 
 from hmsched.api.solving import solve, start_clock
 from hmsched.batch import Outcome
+from hmsched.batch.cluster import DaskExecutor
 from hmsched.batch.processes import Processes
 from hmsched.batch.worker import fault, solved
 from hmsched.formats import read
@@ -54,7 +55,7 @@ class Dispatcher:
     def run(self, sources: Sequence[object], executor: Any = None) -> Generator[tuple[int, Outcome], None, None]:
         """Each source's index and outcome, as they come. Closing the generator drops the rest."""
         if hasattr(executor, "get_executor"):
-            executor = executor.get_executor(pure=False)  # Else Dask would answer a second try from its memory.
+            executor = DaskExecutor(executor)
         if executor is not None and not hasattr(executor, "submit"):
             raise InputError(f"executor: {shown(executor)} is not a concurrent.futures executor")
         workers = getattr(executor, "_max_workers", None) or max(1, min(self._workers, len(sources)))
@@ -109,7 +110,9 @@ class Dispatcher:
             future = self._ended.get()
             index, problem = self._running.pop(future)
             # The task catches its own errors, so these are the executor's.
-            if future.cancelled():
+            if future.cancelled() and suspects is not None:
+                suspects.append((index, problem))  # Dask cancels what it could not fetch from a dying worker.
+            elif future.cancelled():
                 yield index, BrokenExecutor("the executor was closed, or the connection to it was lost")
             elif isinstance(error := future.exception(), BrokenProcessPool):
                 # One death fails all of such a pool's tasks for good. Here each has a process to itself.
