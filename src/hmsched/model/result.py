@@ -14,6 +14,7 @@ from hmsched.model.record import Record
 if TYPE_CHECKING:
     from hmsched.model.assignment.lengths import Cut, Padding
     from hmsched.model.assignment.pieces import Pieces
+    from hmsched.model.assignment.sampler import Sampler
 
 AnyProblem: TypeAlias = Problem | PQProblem | NFoldProblem
 
@@ -188,6 +189,21 @@ class Result(Record):
 
         names = self._labels if self._container == "dict" else None
         return arrays.batches(Layout(self, "batches"), None if seed is None else natural(seed, "seed"), names)
+
+    def sampler(self, *, ranks: int = 1, rank: int | None = None, seed: int = 0) -> Sampler:
+        """One rank's share of `batches()`, as a DataLoader's `batch_sampler` with `len()` and `set_epoch()`.
+
+        All ranks get the same number of batches, none empty, and each item comes once an epoch: a few bins are split
+        to that end. The bins of one step are close in their sums of squared sizes. All ranks need the same result and
+        `seed`. Raises InputError if the items are too few for that.
+        """
+        from hmsched.model.assignment import Layout
+        from hmsched.model.assignment.sampler import Sampler
+
+        if rank is None and natural(ranks, "ranks") > 1:
+            raise InputError("rank: give this process's number, from 0")
+        names = self._labels if self._container == "dict" else None
+        return Sampler(Layout(self, "sampler"), names, ranks, 0 if rank is None else rank, seed)
 
 
 def _number_to_json(number: Number | None) -> int | str | None:
