@@ -2,6 +2,7 @@
 PYTHON ?= python3
 EXTRAS ?= test
 WERROR ?= OFF
+TORCH ?= 2.13.0
 
 BIN := .venv/bin
 CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
@@ -11,7 +12,7 @@ PROGRAM_PACKAGES := chromium fonts-liberation libreoffice-calc poppler-utils
 NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/engine/test_search_compiled.py \
 	tests/test_weighted_bins.py tests/test_preferences.py
 
-.PHONY: example test test-programs stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
+.PHONY: example test test-programs test-torch stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
 example: $(INSTALLED)
 	$(BIN)/hmsched cut examples/gate_order.csv --stock-file examples/rack.csv --kerf 4 --keep 500
@@ -24,6 +25,14 @@ test-programs: $(INSTALLED)
 	dpkg --status $(PROGRAM_PACKAGES) >/dev/null 2>&1 || \
 		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(PROGRAM_PACKAGES); }
 	$(BIN)/python -m pytest -q -m programs
+
+# PyTorch goes into a folder of its own, so that no other test or checker sees it.
+test-torch: $(INSTALLED) .venv/torch-$(TORCH)
+	PYTHONPATH=$(CURDIR)/.venv/torch-$(TORCH) $(BIN)/python -m pytest -q -m torch tests/test_torch_loader.py
+
+.venv/torch-$(TORCH): | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --target $@.part --upgrade torch==$(TORCH)
+	mv $@.part $@
 
 # The long checks, which CI leaves out. docs/testing.md describes them.
 stress: $(INSTALLED)

@@ -70,7 +70,8 @@ def test_only_the_seed_and_the_epoch_change_the_order(result):
 
 
 @pytest.mark.parametrize(
-    ("rule", "kept"), [("drop", [0, 6, 4, 3]), ("truncate", [10, 6, 4, 3]), ("alone", [25, 6, 4, 3]), ("split", [25, 6, 4, 3])]
+    ("rule", "kept"),
+    [("drop", [0, 6, 4, 3]), ("truncate", [10, 6, 4, 3]), ("alone", [25, 6, 4, 3]), ("split", [25, 6, 4, 3])],
 )
 def test_each_kept_token_comes_once(rule, kept):
     result = hmsched.pack([25, 6, 4, 3], 10, too_long=rule)

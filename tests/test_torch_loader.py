@@ -15,9 +15,15 @@ import hmsched
 CONTEXT, RANKS = 256, 2
 
 
+def packed(lengths):
+    return hmsched.pack(lengths, CONTEXT, too_long="split", work_limit=0.1, time_limit=None)
+
+
 def corpus():
     """Each token is its own position in the corpus."""
     lengths = np.random.default_rng(0).lognormal(4, 1, 400).astype(int) + 1
+    # One more full context, where that makes the number of bins odd.
+    lengths = np.append(lengths, np.full(1 - packed(lengths).value % 2, CONTEXT))
     return np.split(np.arange(lengths.sum()), np.cumsum(lengths)[:-1])
 
 
@@ -28,7 +34,7 @@ def train(rank, folder):
 
     sequences = corpus()
     lengths = torch.tensor([len(sequence) for sequence in sequences])
-    result = hmsched.pack(lengths, CONTEXT, too_long="split", work_limit=0.1, time_limit=None)
+    result = packed(lengths)
     pieces = result.pieces()
 
     class Pieces(Dataset):

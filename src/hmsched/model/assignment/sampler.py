@@ -100,7 +100,9 @@ def _split(
     if not more:
         return starts, ends
     widest = np.argsort(ends - starts, kind="stable")[-more:]
-    heap = [(start - end, start, end) for start, end in zip(starts[widest].tolist(), ends[widest].tolist(), strict=True)]
+    heap = [
+        (start - end, start, end) for start, end in zip(starts[widest].tolist(), ends[widest].tolist(), strict=True)
+    ]
     heapq.heapify(heap)
     for _ in range(more):
         _, start, end = heapq.heappop(heap)
