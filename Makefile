@@ -10,7 +10,7 @@ INSTALLED := .venv/installed-$(EXTRAS)-$(WERROR)
 CLANG_PACKAGES := clang-15 libc++-15-dev libc++abi-15-dev
 PROGRAM_PACKAGES := chromium fonts-liberation libreoffice-calc poppler-utils
 NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/engine/test_search_compiled.py \
-	tests/test_weighted_bins.py tests/test_preferences.py
+	tests/test_weighted_bins.py tests/test_preferences.py tests/sharding/test_splits.py
 
 .PHONY: example test test-programs test-torch stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
@@ -63,7 +63,7 @@ dist: | $(BIN)/pip
 # Installs the wheel beside OR-Tools, in a fresh environment outside the checkout, and uses it there.
 check-install: dist
 	fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && $(PYTHON) -m venv "$$fresh" && \
-		"$$fresh/bin/pip" install --quiet --disable-pip-version-check dist/*.whl ortools && \
+		"$$fresh/bin/pip" install --quiet --disable-pip-version-check dist/*.whl ortools pytest && \
 		cd "$$fresh" && bin/python -I "$(CURDIR)/tests/installed.py" --beside-ortools
 
 check-oldest: $(INSTALLED)

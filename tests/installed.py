@@ -3,7 +3,7 @@
 python -I tests/installed.py [--beside-ortools]
 """
 
-import importlib
+import importlib.util
 import json
 import subprocess
 import sys
@@ -43,6 +43,18 @@ def check_command(folder):
     assert json.loads(run("verify", CUT_LIST, "plans/cut_list.json", "--json"))["valid"]
 
 
+def check_plugin(folder):
+    """pytest finds the plugin by its entry point. pytest is no dependency, so it may be absent."""
+    (point,) = metadata.distribution("hmsched").entry_points.select(group="pytest11")
+    assert point.load().pytest_addoption and (Path(point.load().__file__).parent / "hooks.py").exists()
+    if importlib.util.find_spec("pytest"):
+        (folder / "test_three.py").write_text("".join(f"def test_{name}(): pass\n" for name in "abc"))
+        for named in ([], ["-p", "pytest_hmsched"]):
+            command = [sys.executable, "-I", "-m", "pytest", *named, "--hmsched-shard=2/3"]
+            printed = subprocess.run(command, cwd=folder, stdout=subprocess.PIPE, check=True).stdout
+            assert b"1 passed, 2 deselected" in printed, printed
+
+
 def use_hmsched():
     import hmsched
 
@@ -70,6 +82,7 @@ def check_all(beside_ortools):
     check_files()
     with tempfile.TemporaryDirectory() as scratch:
         check_command(Path(scratch))
+        check_plugin(Path(scratch))
     printed = subprocess.run([sys.executable, "-I", __file__, "hmsched"], stdout=subprocess.PIPE, check=True).stdout
     assert not printed, printed
     if beside_ortools:

@@ -16,11 +16,16 @@ INTERNAL_ERROR = 70
 INTERRUPTED = 130
 
 
-def show(text: str) -> None:
-    """Write to standard output. Raises InputError if that fails, since a result that nobody got is no success."""
+def show(text: str, verbatim: bool = False) -> None:
+    """Write to standard output. Raises InputError if that fails, since a result that nobody got is no success.
+
+    `verbatim` text is for another program, and goes out as UTF-8 with plain line ends on every system.
+    """
     if sys.stdout is None:
         raise InputError("standard output: is closed")
     try:
+        if verbatim and hasattr(sys.stdout, "reconfigure"):
+            sys.stdout.reconfigure(encoding="utf-8", newline="\n")
         _send(sys.stdout, text)
     except BrokenPipeError:
         raise InputError("standard output: the pipe was closed before all was written") from None

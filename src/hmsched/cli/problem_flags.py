@@ -45,11 +45,20 @@ _GROUPS = {
     "problem flags, which complete or override the file": _RULES,
     "reading flags, for what the file leaves open": _READING,
 }
+TABLE_OPTIONS = tuple(key for key in _READING if key != "layout")
 _REPEATED = ("stock", "speeds", "setups", "columns", "ignore", "skip")
 
 
 def add_problem_flags(parser: ArgumentParser) -> None:
-    for title, table in _GROUPS.items():
+    _add_groups(parser, _GROUPS)
+
+
+def add_table_flags(parser: ArgumentParser) -> None:
+    _add_groups(parser, {"reading flags, for what a table leaves open": {key: _READING[key] for key in TABLE_OPTIONS}})
+
+
+def _add_groups(parser: ArgumentParser, groups: dict[str, dict[str, tuple[str, str]]]) -> None:
+    for title, table in groups.items():
         flags = parser.add_argument_group(title)
         for key, (metavar, meaning) in table.items():
             flag = "--column" if key == "columns" else f"--{key.replace('_', '-')}"

@@ -31,6 +31,16 @@ class Parameters(NamedTuple):
     differenced_jobs: int = 1_000_000  # the most, since it lists them and watches no clock
     exchange_work_a_job: int = 40  # jobs looked at by the exchanges that follow the differencing
 
+    # Sharding tests. A change to these changes the splits.
+    shard_precision: int = 10_000  # the search ends within one part in so many of the bound
+    shard_slices: int = 200  # for jobs that cannot be divided
+    shard_batch_slices: int = 8  # between two looks at the best split, and for each way to cut families
+    shard_setup_steps: int = 400_000  # of about a microsecond, for dividing families with setups
+    shard_spread_steps: int = 10_000  # what spreading one set of pieces counts as
+    shard_descent_steps: int = 25_000  # the most for improving one layout
+    shard_swapped_jobs: int = 8  # a piece's longest, which may be swapped one by one
+    shard_exhaustive_jobs: int = 20  # up to these, all splits with setups are searched
+
     # Local search and bin completion
     short_list_jobs: int = 40  # up to these, one compiled call finds the least makespan
     one_capacity_jobs: int = 3_000_000  # the most that the searches for one capacity list

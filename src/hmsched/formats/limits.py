@@ -17,6 +17,9 @@ MAX_PART_BYTES = 20_000_000
 """For a part of a workbook that is parsed whole, such as its styles."""
 MAX_SHEET_ROWS = 1_048_576
 MAX_SHEET_CELLS = 15_000_000
+MAX_XML_DEPTH = 100
+MAX_TEST_SECONDS = 10**10
+MAX_SHARDS = 10_000
 
 
 def within(amount: int, limit: int, what: str, advice: str = "") -> None:

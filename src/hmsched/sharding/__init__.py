@@ -1,0 +1,46 @@
+"""Splits tests over CI workers, so that workers which each work it out for themselves get the same split.
+
+The split depends only on the set of tests, their timings, the options and the version. So nothing in this package
+computes with floats, reads a clock or walks through a set, and it does not go through `solve`: see `whole_jobs`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any
+
+from hmsched.formats.files import Path
+from hmsched.formats.limits import MAX_SHARDS
+from hmsched.formats.timings import nanoseconds, read_timings
+from hmsched.model import InputError
+from hmsched.model.checks import unknown
+from hmsched.model.numbers import natural
+from hmsched.sharding.split import Split, split_tests
+from hmsched.sharding.suite import SCOPES, timed_suite
+
+
+def shard(
+    timings: Iterable[Path],
+    shards: object,
+    *,
+    tests: Iterable[str] | None = None,
+    together: str | None = None,
+    setup: object = None,
+    setup_per: str | None = None,
+    **reading: Any,
+) -> Split:
+    """Split `tests`, or else those in the files `timings`. The options are the flags of `hmsched shard`."""
+    count = natural(shards, "shards")
+    if not 1 <= count <= MAX_SHARDS:
+        raise InputError(f"shards: must be from 1 to {MAX_SHARDS:,}")
+    for place, scope in (("together", together), ("setup-per", setup_per)):
+        if scope is not None and scope not in SCOPES:
+            raise InputError(f"{place}: {unknown('scope', scope, SCOPES)}")
+    if setup_per and setup is None:
+        raise InputError("setup-per: needs a setup time")
+    cost = 0 if setup is None else nanoseconds(setup, "setup")
+    notes: list[str] = []
+    known, guessed = read_timings(timings, notes, **reading)
+    if guessed and tests is None:
+        notes.append("node ids are rebuilt from the dotted names in pytest's XML; --tests makes them certain")
+    return split_tests(timed_suite(known, tests, notes), count, together, cost, setup_per or together or "file", notes)

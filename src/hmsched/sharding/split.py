@@ -1,0 +1,106 @@
+"""From timed tests to shards: tests that stay together become one job, and each shard gets some."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterable
+from heapq import heapify, heappop, heappush, heapreplace
+from typing import NamedTuple
+
+from hmsched.engine.parameters import parameters
+from hmsched.model.checks import counted
+from hmsched.sharding.setups import spread_families
+from hmsched.sharding.suite import SCOPES, Suite
+from hmsched.sharding.whole_jobs import spread
+
+
+class Limit(NamedTuple):
+    """The longest test, file or class that cannot be divided, with its setup."""
+
+    kind: str
+    name: str
+    time: int
+
+
+class Split(NamedTuple):
+    """Times are in nanoseconds."""
+
+    shards: list[list[str]]
+    times: list[int]
+    bound: int
+    """No split's slowest shard is faster."""
+    longest: Limit | None
+    fingerprint: str
+    new: int
+    stale: int
+    notes: list[str]
+
+
+def split_tests(suite: Suite, count: int, together: str | None, setup: int, per: str, notes: list[str]) -> Split:
+    tests, times = suite.tests, suite.times
+    if (together or setup) and tests and not any("::" in test for test in tests):
+        notes.append("no id has the form file::name, so each is a file and a class of its own")
+    owners = list(map(SCOPES[per], tests)) if setup else []
+
+    def time_of(members: list[int]) -> int:
+        return sum(map(times.__getitem__, members)) + (setup and setup * len(set(map(owners.__getitem__, members))))
+
+    jobs = _groups(map(SCOPES[together], tests)) if together else [[index] for index in range(len(tests))]
+    if tests and setup and together in (None, "class") and together != per:
+        sizes = [sum(map(times.__getitem__, job)) for job in jobs] if together else times
+        chosen, bound = spread_families(sizes, _groups(owners[job[0]] for job in jobs), setup, count)
+        sizes = [size + setup for size in sizes]
+    else:  # No setup is shared by two jobs, so it is part of the size.
+        sizes = list(map(time_of, jobs)) if together else times
+        chosen, bound = spread(sizes, count, parameters().shard_slices)
+        _deal(chosen, [job for job, size in enumerate(sizes) if not size])
+    _fill_empty(chosen, sizes)
+
+    members = sorted((sorted(index for job in own for index in jobs[job]) for own in chosen), key=lambda m: (not m, m))
+    loads = list(map(time_of, members))
+    if sorted(index for own in members for index in own) != list(range(len(tests))) or bound > max(loads):
+        raise RuntimeError("the split does not hold each test once, or beats its own bound")
+    if empty := members.count([]):
+        whole = counted(len(jobs), together or "test", "classes" if together == "class" else None)
+        notes.append(f"{empty:,} of the {count:,} shards got no tests: there are only {whole}")
+    longest = None
+    if jobs:
+        test = tests[jobs[sizes.index(max(sizes))][0]]
+        longest = Limit(together or "test", SCOPES[together](test) if together else test, max(sizes))
+    shards = [[tests[index] for index in own] for own in members]
+    fingerprint = hashlib.sha256(json.dumps(shards).encode()).hexdigest()[:12]
+    return Split(shards, loads, bound, longest, fingerprint, suite.new, suite.stale, notes)
+
+
+def _groups(keys: Iterable[str]) -> list[list[int]]:
+    groups: defaultdict[str, list[int]] = defaultdict(list)
+    for index, key in enumerate(keys):
+        groups[key].append(index)
+    return list(groups.values())
+
+
+def _deal(shards: list[list[int]], jobs: list[int]) -> None:
+    """Jobs too quick for their timer still take a moment, so each goes to the shard with the fewest."""
+    fewest = sorted((len(own), shard) for shard, own in enumerate(shards))
+    for job in jobs:
+        length, shard = fewest[0]
+        shards[shard].append(job)
+        heapreplace(fewest, (length + 1, shard))
+
+
+def _fill_empty(shards: list[list[int]], sizes: list[int]) -> None:
+    """A job alone takes no longer than the shard that it came from."""
+    if all(shards):
+        return
+    for own in shards:
+        own.sort(key=sizes.__getitem__)
+    givers = [(-len(own), shard) for shard, own in enumerate(shards) if len(own) > 1]
+    heapify(givers)
+    for own in shards:
+        if givers and not own:
+            _, giver = heappop(givers)
+            own.append(shards[giver].pop())
+            if len(shards[giver]) > 1:
+                heappush(givers, (-len(shards[giver]), giver))
