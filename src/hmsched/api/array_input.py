@@ -1,4 +1,4 @@
-"""Sizes in numpy arrays, pandas columns and tensors. Neither pandas nor a tensor library is ever imported."""
+"""Sizes in numpy arrays, tensors, and columns of pandas, Arrow and datasets. Only numpy is ever imported."""
 
 from __future__ import annotations
 
@@ -39,6 +39,17 @@ def unwrapped(values: Any, place: str) -> Array:
     if hasattr(values, "filled") and np.ma.is_masked(values):
         return np.where(np.ma.getmaskarray(values), None, array)  # type: ignore[call-overload, no-any-return]
     return array
+
+
+def dataset_column(column: Any) -> Any:
+    """A `datasets.Column` in the order of its dataset's rows. One that is nested or transformed stays as it is."""
+    dataset: Any = getattr(column, "source", None)
+    if not hasattr(dataset, "_indices") or dataset.format["type"] == "custom":
+        return column
+    stored = dataset.data.column(column.column_name)
+    # Shuffling, filtering and selecting only note the rows. The public ways to apply them go row by row.
+    rows = dataset._indices
+    return stored if rows is None else stored.take(rows.column(0))
 
 
 def scalar(value: Any, place: str) -> object:

@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hmsched.api.sizes import Items, amount, read_items
 from hmsched.api.solving import DEFAULT_TIME_LIMIT, Log, solve_within, start_clock
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.model import InputError, Machine, Problem, ProgressCallback, Result
 from hmsched.model.checks import shown
 from hmsched.model.jobs import Amounts, Numeric
+from hmsched.model.numbers import non_negative
 
 if TYPE_CHECKING:
     from datetime import timedelta
@@ -108,7 +110,17 @@ def _solved(context: Context, items: Items, gap: Numeric | None, **rules: Any) -
         raise InputError(items.reworded(str(error))) from None
     problem._item_jobs = items.item_jobs
     context.thorough = False  # These calls sit in loops, where a certificate is not worth a search.
-    result = solve_within(context, problem, gap=gap, method="auto", epsilon=None)
+    result = _many_packed(context, problem, gap) or solve_within(context, problem, gap=gap, method="auto", epsilon=None)
     result.message = result.message and items.reworded(result.message)
     result._container, result._labels = items.container, items.labels
     return result
+
+
+def _many_packed(context: Context, problem: Problem, gap: Numeric | None) -> Result | None:
+    """Few items are not worth loading numpy for."""
+    listed = len(problem.jobs if problem._item_jobs is None else problem._item_jobs)
+    if problem.machines is not None or listed < parameters().first_packing_items or context.without:
+        return None
+    from hmsched.api.many_items import packed
+
+    return packed(context, problem, 0 if gap is None else non_negative(gap, "gap"))

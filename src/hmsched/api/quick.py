@@ -23,7 +23,7 @@ class QuickResult(Result):
     _split: list[list[int]]
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("problem", "schedule"):
+        if name not in ("problem", "_schedule"):
             raise AttributeError(f"'Result' object has no attribute {name!r}")
         rules, names = self._rules, self._labels if self._container == "dict" else None
         if name == "problem":
@@ -61,7 +61,7 @@ def split_quickly(sizes: Any, counts: Any, rules: Problem) -> Result:
         status, note = ("optimal", None) if value == bound else ("feasible", "stopped after a quick split")
         result = QuickResult(status, value, bound, differencing.NAME, message=note)
         result._split = split
-        del result.schedule
+        del result._schedule
     del result.problem
     result._rules, result._sizes, result._container, result._labels = rules, listed, items.container, items.labels
     result.details, result.seconds = {"searches": {}}, time.monotonic() - started

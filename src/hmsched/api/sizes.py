@@ -51,6 +51,7 @@ class Items:
 
 
 def read_items(sizes: Any, counts: Any) -> Items:
+    sizes, counts = _stored_column(sizes), _stored_column(counts)
     if isinstance(sizes, Mapping):
         if counts is not None:
             raise InputError("counts: goes with a list of sizes, not with a dict")
@@ -68,9 +69,23 @@ def read_items(sizes: Any, counts: Any) -> Items:
     if any(column.dtype.kind not in array_input.SORTABLE for column in columns):
         return _merged(items, array_input.rows(columns))
     firsts, copies, items.item_jobs = array_input.merged(columns)
+    if len(columns) == 1 and columns[0].dtype.kind in "iu" and (lengths := columns[0][firsts]).min(initial=0) >= 0:
+        items.jobs = list(map(Job, lengths.tolist(), copies))
+        return items
     distinct = zip(array_input.rows([column[firsts] for column in columns]), firsts.tolist(), copies, strict=True)
     items.jobs = [Job(items.size(size, first), count) for size, first, count in distinct]
     return items
+
+
+def _stored_column(values: Any) -> Any:
+    """The Arrow array behind a column of a Hugging Face dataset, which would else be read row by row."""
+    if type(values).__module__ != "datasets.arrow_dataset":
+        return values
+    if hasattr(values, "column_names"):
+        raise InputError("sizes: is a whole dataset; give its column of lengths, such as dataset['length']")
+    from hmsched.api import array_input
+
+    return array_input.dataset_column(values)
 
 
 def amount(value: Any, place: str) -> Number | tuple[Number, ...]:

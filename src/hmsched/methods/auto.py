@@ -38,6 +38,8 @@ def solve(problem: AnyProblem, context: Context, gap: Number) -> Result:
         pass  # The states keep what is known, and the searches start again with smaller tables.
     message, prover = _ending(whole.open, context), Prover(context, context.thorough)
     if isinstance(whole, SearchState):
+        if context.start is not None and whole.standing()[0] == context.start.value:
+            whole.plan = None  # The caller has that packing already, and wants only the bound.
         return result_of(problem, whole, "auto", message, certificate=whole.objective.certificate(whole, prover))
     return whole.result(message, prover)
 

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hmsched.model.assignment.lengths import Cut, Padding
     from hmsched.model.assignment.pieces import Pieces
     from hmsched.model.assignment.sampler import Sampler
+    from hmsched.model.flat_schedule import FlatSchedule
 
 AnyProblem: TypeAlias = Problem | PQProblem | NFoldProblem
 
@@ -56,7 +57,9 @@ class Result(Record):
     __slots__ = (
         "_container",
         "_cut",
+        "_flat",
         "_labels",
+        "_schedule",
         "bound",
         "certificate",
         "details",
@@ -65,11 +68,13 @@ class Result(Record):
         "method",
         "points",
         "problem",
-        "schedule",
         "seconds",
         "status",
         "value",
     )
+
+    _schedule: tuple[Group, ...]
+    _flat: FlatSchedule | None
 
     def __init__(
         self,
@@ -102,6 +107,17 @@ class Result(Record):
         self._labels: Any = None
         """The dict's keys, or the series' index."""
         self._cut: Cut | None = None
+
+    @property
+    def schedule(self) -> tuple[Group, ...]:
+        """A long packing is kept in arrays until someone asks for its groups."""
+        if self._flat is not None and not self._schedule:
+            self._schedule = self._flat.groups()
+        return self._schedule
+
+    @schedule.setter
+    def schedule(self, groups: tuple[Group, ...]) -> None:
+        self._schedule, self._flat = groups, None
 
     def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
         """A pickle of an earlier version lacks the newer attributes."""

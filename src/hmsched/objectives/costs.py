@@ -16,7 +16,7 @@ from hmsched.model.numbers import common_multiple, normalised
 from hmsched.objectives.certificates import Certificate, written
 from hmsched.objectives.objective import Objective
 from hmsched.objectives.presolve import Instance
-from hmsched.objectives.schedule import schedule_of
+from hmsched.objectives.schedule import plan_of_packing, schedule_of
 
 
 def in_units(amounts: Sequence[Number]) -> tuple[list[int], Number]:
@@ -45,6 +45,9 @@ class CostObjective(Objective):
         return self._anything.cost(plan) if self._anything.accepts(plan, self.instance.context.check_overdue) else None
 
     def first_plans(self, context: Context) -> Iterator[Plan | None]:
+        if context.start is not None and context.start._flat is not None:
+            yield plan_of_packing(self.instance, context.start._flat)
+            return
         yield first_plan(self._anything, False, check=context.check_overdue)
         if not all(machine.rules.downward_closed for machine in self._anything.machine_types):
             yield first_plan(self._anything, True, (), len(self.instance.steps), context.check_overdue)

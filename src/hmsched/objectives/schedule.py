@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from functools import partial
-from itertools import compress
+from itertools import compress, pairwise
+from typing import TYPE_CHECKING
 
-from hmsched.engine.core.program import Configuration, Plan
+from hmsched.engine.core.program import Configuration, Plan, checked
 from hmsched.engine.parameters import parameters
 from hmsched.model import Group, JobCount
 from hmsched.objectives.presolve import Instance
+
+if TYPE_CHECKING:
+    from hmsched.model.flat_schedule import FlatSchedule
 
 _job_count = partial(tuple.__new__, JobCount)
 """JobCount from a pair, at a third of the cost."""
@@ -81,3 +85,26 @@ def schedule_of(instance: Instance, plan: Plan, with_idle: bool) -> tuple[list[G
             idle[type_index] -= copies
         groups += [Group(count, type_index, ()) for type_index, count in enumerate(idle) if count]
     return sorted(groups, key=lambda group: (group.machine, not group.jobs, -group.count)), left_out
+
+
+def plan_of_packing(instance: Instance, flat: FlatSchedule) -> Plan:
+    """The other way, for a packing whose bins list their jobs from the largest down."""
+    type_of = {row: job for job in range(len(instance.demand)) for row in instance.rows_of(job)}
+    types, copies = list(map(type_of.__getitem__, flat.jobs.tolist())), flat.copies.tolist()
+    plain = len(type_of) == len(instance.demand) and not any(instance.bundled)
+    bundles = [(job, 1) for job in compress(range(len(instance.demand)), instance.bundled)]
+    plan: Plan = {}
+    spans = zip(flat.bins.tolist(), pairwise([0, *flat.ends.tolist()]), strict=True)
+    for bins, (start, end) in checked(spans, instance.context.check):
+        jobs = tuple(zip(types[start:end], copies[start:end], strict=True))
+        if not plain:
+            merged: dict[int, int] = {}
+            for job, count in jobs:
+                if not instance.bundled[job]:
+                    merged[job] = merged.get(job, 0) + count
+            jobs = tuple(merged.items())
+        if bundles:
+            plan[0, (*jobs, *bundles)], bins, bundles = 1, bins - 1, []
+        if bins:
+            plan[0, jobs] = plan.get((0, jobs), 0) + bins
+    return plan

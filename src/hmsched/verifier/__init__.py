@@ -13,7 +13,7 @@ from hmsched.verifier.error import VerificationError
 from hmsched.verifier.points import points_value
 from hmsched.verifier.schedules import machine_load, schedule_value
 
-__all__ = ["Verdict", "VerificationError", "check_solution", "machine_load", "maximises", "verify"]
+__all__ = ["Verdict", "VerificationError", "check_claim", "check_solution", "machine_load", "maximises", "verify"]
 
 
 def maximises(problem: AnyProblem) -> bool:
@@ -62,10 +62,10 @@ def check_solution(problem: AnyProblem, result: Result, check_time: Callable[[],
     if result.value != value:
         stated = "missing" if result.value is None else format_number(result.value)
         raise VerificationError(f"the value is {stated}, but the solution gives {format_number(value)}")
-    _check_claim(problem, result.status, value, result.bound)
+    check_claim(problem, result.status, value, result.bound)
 
 
-def _check_claim(problem: AnyProblem, status: str, value: Number, bound: Number | None) -> None:
+def check_claim(problem: AnyProblem, status: str, value: Number, bound: Number | None) -> None:
     if status == "optimal" and bound != value:
         raise VerificationError("the status is optimal, but the bound differs from the value")
     if bound is not None and (bound < value if maximises(problem) else bound > value):

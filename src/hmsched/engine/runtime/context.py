@@ -14,7 +14,7 @@ from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.memory import Claim, Memory
 from hmsched.engine.runtime.shutdown import StoppedAtExit
 from hmsched.engine.runtime.statistics import Statistics
-from hmsched.model import Number, Progress, ProgressCallback
+from hmsched.model import Number, Progress, ProgressCallback, Result
 from hmsched.model.memory_limit import default_limit
 
 T = TypeVar("T")
@@ -42,6 +42,8 @@ class Context:
         self.statistics = Statistics()
         self.thorough = True
         """Whether a certificate may cost a search of its own."""
+        self.start: Result | None = None
+        """A packing and a bound of `pack`, from which the search goes on."""
         self.stopped = False
         self.halted = False
         """Set while a stage waits for its threads to stop, so that each ends its slice at once."""
@@ -74,7 +76,10 @@ class Context:
 
     def report(self) -> None:
         if self.listener is not None and not self.stopped and get_ident() == self._owner:
-            now = Progress(*self.standing(), self.elapsed())
+            value, bound = self.standing()
+            if self.start is not None:  # The engine takes a while to catch up with it.
+                value, bound = value or self.start.value, max(bound or 0, self.start.bound or 0)
+            now = Progress(value, bound, self.elapsed())
             if now[:2] != self._reported[:2] or now.seconds > self._reported.seconds + parameters().report_seconds:
                 self._reported = now
                 try:

@@ -2,7 +2,7 @@
 
 Machines are numbered from 0 in the order of the schedule, idle ones included. Each job's items, in input order, fill
 its places group by group, and within a group go round the machines. `streams` follows that rule one item at a time
-in plain Python, and `arrays` follows it in numpy.
+in plain Python, and `arrays` follows it in compiled code.
 """
 
 from __future__ import annotations
@@ -37,11 +37,15 @@ class Layout:
             raise InputError(f"{place}: this {result.status} result has no schedule{reason}")
         self.result = result
         self.item_jobs = result.problem._item_jobs if isinstance(result.problem, Problem) else None
-        placed = [(job, group.count * copies) for group in result.schedule for job, copies in group.jobs]
         self.left_out = result.late + (result._cut.dropped if result._cut else ())
-        placed += self.left_out
-        self.counts = [0] * (1 + max((job for job, _ in placed), default=-1))
+        self.counts: list[int] = []
         """The items of each job."""
+        placed: list[tuple[int, int]] = [*self.left_out]
+        if result._flat is not None and isinstance(result.problem, Problem):
+            self.counts = [job.count for job in result.problem.jobs]
+        else:
+            placed += [(job, group.count * copies) for group in result.schedule for job, copies in group.jobs]
+            self.counts = [0] * (1 + max((job for job, _ in placed), default=-1))
         for job, count in placed:
             self.counts[job] += count
         try:

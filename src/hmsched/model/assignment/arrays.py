@@ -1,73 +1,64 @@
-"""Each item's machine, and each machine's items, in numpy."""
+"""Each item's machine, and each machine's items, in arrays."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import accumulate, pairwise
+from itertools import chain
 from typing import Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hmsched.model.assignment import Layout
+from hmsched.model.flat_schedule import FlatSchedule
+from hmsched.native import _sequences
 
-_CHUNK = 4096
-"""The batches whose ends become Python ints at a time."""
+_CHUNK = 256
+"""The batches that become lists at a time."""
 
 
-class _Queues:
-    """The items of each job that have no machine yet: in input order, or shuffled."""
+def busy_schedule(layout: Layout) -> FlatSchedule:
+    return layout.result._flat or FlatSchedule.of((len(machines), jobs) for machines, jobs in layout.busy_groups())
 
-    def __init__(self, layout: Layout, random: np.random.Generator | None = None) -> None:
-        *self._heads, total = accumulate(layout.counts, initial=0)
-        self.index_type = np.min_scalar_type(total)
-        self._items: NDArray[Any]
-        if layout.item_jobs is None:
-            self._items = np.arange(total, dtype=self.index_type)
-        else:
-            # Up to 16 bits, numpy's stable sort is a radix sort.
-            jobs = np.asarray(layout.item_jobs, np.min_scalar_type(len(layout.counts)))
-            self._items = np.argsort(jobs, kind="stable").astype(self.index_type)
-        if random is not None:
-            for start, end in pairwise([*self._heads, total]):
-                if end - start > 1:
-                    random.shuffle(self._items[start:end])
 
-    def take(self, job: int, copies: int, machines: int) -> NDArray[Any]:
-        """The job's next items, with a column for each machine."""
-        start = self._heads[job]
-        self._heads[job] += copies * machines
-        return self._items[start : self._heads[job]].reshape(copies, machines)
+def _dealt(layout: Layout, random: np.random.Generator | None = None) -> tuple[NDArray[Any], NDArray[Any]]:
+    """The items, machine by machine, and how many each busy machine has. A job's items come in order, or shuffled."""
+    counts = np.array(layout.counts, np.int64)
+    heads, total = np.cumsum(counts) - counts, int(counts.sum())
+    index_type = np.uint32 if max(total, len(counts)) < 2**32 else np.uint64
+    queue: NDArray[Any] = np.arange(total, dtype=index_type)
+    if layout.item_jobs is not None:
+        jobs = np.ascontiguousarray(layout.item_jobs, np.uint16 if len(counts) <= 2**16 else index_type)
+        _sequences.queue_up(jobs, heads, queue)
+    if random is not None:
+        for head, count in zip(heads[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True):
+            random.shuffle(queue[head : head + count])
+    flat = busy_schedule(layout)
+    widths = flat.totals(flat.copies)
+    items = np.empty(widths @ flat.bins, index_type)
+    _sequences.deal(queue, heads, *flat, items)
+    return items, np.repeat(widths.astype(index_type), flat.bins)
 
 
 def machine_array(layout: Layout) -> NDArray[Any]:
-    """An int64 array, or one of Python objects where an item is late or a machine's number is too large."""
-    queues = _Queues(layout)
-    fits = not layout.left_out and all(machines.stop < 2**63 for machines, _ in layout.busy_groups())
-    assigned: NDArray[Any] = np.empty(sum(layout.counts), np.int64 if fits else object)
-    for machines, jobs in layout.busy_groups():
-        numbers = np.arange(len(machines), dtype=assigned.dtype) + machines.start
-        for job, copies in jobs:
-            assigned[queues.take(job, copies, len(machines))] = numbers
+    """An int64 array, or one of Python objects where an item is left out or a machine's number is too large."""
+    items, widths = _dealt(layout)
+    ranges = [] if layout.result._flat else [machines for machines, _ in layout.busy_groups()]
+    fits = not ranges or ranges[-1].stop < 2**63
+    numbers: NDArray[Any] = np.arange(len(widths), dtype=np.int64 if fits else object)
+    if ranges and ranges[-1].stop > len(widths):  # Idle machines lie between the busy ones.
+        numbers = np.fromiter(chain.from_iterable(ranges), numbers.dtype, len(widths))
+    assigned: NDArray[Any] = np.empty(sum(layout.counts), np.int64 if fits and not layout.left_out else object)
+    assigned[items] = np.repeat(numbers, widths.astype(np.intp))
     return assigned
 
 
 def batches(layout: Layout, seed: int | None, names: Sequence[Any] | None) -> Batches:
     random = None if seed is None else np.random.default_rng(seed)
-    queues = _Queues(layout, random)
-    items = np.empty(sum(layout.counts), queues.index_type)
-    widths, repeats, filled = [], [], 0
-    for machines, jobs in layout.busy_groups():
-        width = sum(copies for _, copies in jobs)
-        rows = items[filled : filled + len(machines) * width].reshape(len(machines), width)
-        np.concatenate([queues.take(job, copies, len(machines)) for job, copies in jobs], out=rows.T)
-        widths.append(width)
-        repeats.append(len(machines))
-        filled += rows.size
-    lengths = np.repeat(np.array(widths, items.dtype), repeats)
-    ends = np.cumsum(lengths, dtype=items.dtype)
+    items, widths = _dealt(layout, random)
+    ends = np.cumsum(widths, dtype=items.dtype)
     turns = slice(None) if random is None else random.permutation(len(ends))
-    return Batches(items, (ends - lengths)[turns], ends[turns], names)
+    return Batches(items, (ends - widths)[turns], ends[turns], names)
 
 
 class Batches(Sequence[list[Any]]):
@@ -88,15 +79,16 @@ class Batches(Sequence[list[Any]]):
     def __getitem__(self, index: int | slice) -> list[Any] | Batches:
         if isinstance(index, slice):
             return Batches(self._items, self._starts[index], self._ends[index], self._names)
-        return self._batch(self._starts[index], self._ends[index])
+        return self._named(self._items[self._starts[index] : self._ends[index]].tolist())
 
     def __iter__(self) -> Iterator[list[Any]]:
         for at in range(0, len(self), _CHUNK):
-            yield from map(self._batch, self._starts[at : at + _CHUNK].tolist(), self._ends[at : at + _CHUNK].tolist())
+            starts, ends = (edges[at : at + _CHUNK].astype(np.int64) for edges in (self._starts, self._ends))
+            lists = _sequences.lists(self._items, starts, ends)
+            yield from lists if self._names is None else map(self._named, lists)
 
     def __repr__(self) -> str:
         return f"<{len(self):,} batches>"
 
-    def _batch(self, start: int, end: int) -> list[Any]:
-        items: list[int] = self._items[start:end].tolist()
+    def _named(self, items: list[int]) -> list[Any]:
         return items if self._names is None else [self._names[item] for item in items]

@@ -33,8 +33,8 @@ class Sampler:
         if not isinstance(problem := layout.result.problem, Problem):
             raise InputError("sampler: needs the sizes, which a result from JSON lacks; set its problem, or pickle it")
         self._problem = problem
-        groups = [(len(machines), sum(copies for _, copies in jobs)) for machines, jobs in layout.busy_groups()]
-        bins, items = sum(count for count, _ in groups), sum(count * width for count, width in groups)
+        flat = arrays.busy_schedule(layout)
+        bins, items = int(flat.bins.sum()), int(flat.totals(flat.copies) @ flat.bins)
         self._steps = -(-bins // self.ranks)
         if items < (needed := self._steps * self.ranks):
             raise InputError(

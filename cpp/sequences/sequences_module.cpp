@@ -1,0 +1,122 @@
+#include <nanobind/ndarray.h>
+
+#include <stdexcept>
+
+#include "common/python.hpp"
+#include "sequences/best_fit.hpp"
+#include "sequences/exact_fill.hpp"
+
+namespace {
+
+using namespace hmsched;
+using namespace hmsched::sequences;
+
+template <class T>
+using Array = nb::ndarray<T, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Ints = Array<const Int>;
+
+void require(bool holds) {
+    if (!holds) throw std::invalid_argument("the arrays do not describe the same items");
+}
+
+Histogram histogram(const Ints& sizes, const Ints& counts, Int capacity, Int slots) {
+    require(sizes.size() == counts.size() && capacity > 0 && slots > 0);
+    return {
+        {sizes.data(), sizes.data() + sizes.size()}, {counts.data(), counts.data() + counts.size()}, capacity, slots};
+}
+
+template <class Packer>
+nb::tuple packed(Packer pack) {
+    Packing packing;
+    {
+        nb::gil_scoped_release released;
+        packing = pack();
+    }
+    const auto bytes = [](const std::vector<Int>& numbers) {
+        return nb::bytes(numbers.data(), numbers.size() * sizeof(Int));
+    };
+    return nb::make_tuple(bytes(packing.bins), bytes(packing.ends), bytes(packing.types), bytes(packing.copies));
+}
+
+// A counting sort. `heads` says where each job's items begin.
+template <class Job, class Item>
+void queue_up(Array<const Job> jobs, Ints heads, Array<Item> queue) {
+    std::vector<std::size_t> next(heads.data(), heads.data() + heads.size());
+    const std::size_t items = jobs.size(), room = queue.size();
+    for (std::size_t item = 0; item < items; ++item) {
+        const Job job = jobs.data()[item];
+        require(job < next.size() && next[job] < room);
+        queue.data()[next[job]++] = static_cast<Item>(item);
+    }
+}
+
+// Writes the items out bin by bin. Within a group, a job's items go round the bins.
+template <class Item>
+void deal(Array<const Item> queue, Ints heads, Ints bins, Ints ends, Ints jobs, Ints copies, Array<Item> dealt) {
+    std::vector<Int> next(heads.data(), heads.data() + heads.size());
+    const Int queued = queue.size();
+    Int filled = 0, begin = 0;
+    require(bins.size() == ends.size() && jobs.size() == copies.size());
+    for (std::size_t group = 0; group < bins.size(); ++group) {
+        const Int count = bins(group), end = ends(group);
+        require(begin <= end && end <= Int(jobs.size()) && count > 0);
+        Int width = 0;
+        for (Int entry = begin; entry < end; ++entry) {
+            require(copies(entry) >= 0 && copies(entry) <= queued);
+            width += copies(entry);
+        }
+        require(width <= (Int(dealt.size()) - filled) / count);
+        for (Item* column = dealt.data() + filled; begin < end; ++begin) {
+            require(jobs(begin) >= 0 && jobs(begin) < std::ssize(next));
+            Int& head = next[jobs(begin)];
+            require(head >= 0 && head + copies(begin) * count <= queued);
+            for (Int copy = 0; copy < copies(begin); ++copy, ++column) {
+                for (Int bin = 0; bin < count; ++bin) column[bin * width] = queue.data()[head++];
+            }
+        }
+        filled += width * count;
+    }
+}
+
+template <class Item>
+nb::list lists(Array<const Item> items, Ints starts, Ints ends) {
+    nb::list all;
+    require(starts.size() == ends.size());
+    for (std::size_t bin = 0; bin < starts.size(); ++bin) {
+        require(0 <= starts(bin) && starts(bin) <= ends(bin) && ends(bin) <= Int(items.size()));
+        const nb::object one = nb::steal(PyList_New(ends(bin) - starts(bin)));
+        if (!one.is_valid()) throw nb::python_error();
+        for (Int at = starts(bin); at < ends(bin); ++at) {
+            PyObject* number = PyLong_FromLongLong(static_cast<long long>(items.data()[at]));
+            if (!number) throw nb::python_error();
+            PyList_SET_ITEM(one.ptr(), at - starts(bin), number);
+        }
+        all.append(one);
+    }
+    return all;
+}
+
+template <class Item>
+void bind_assignment(nb::module_& module) {
+    const auto exact = nb::arg().noconvert();  // A converted copy would be filled in vain.
+    module.def("queue_up", &queue_up<std::uint16_t, Item>, exact, nb::arg(), exact, WithoutGil());
+    module.def("queue_up", &queue_up<Item, Item>, exact, nb::arg(), exact, WithoutGil());
+    module.def("deal", &deal<Item>, exact, nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg(), exact, WithoutGil());
+    module.def("lists", &lists<Item>);
+}
+
+}  // namespace
+
+NB_MODULE(_sequences, module) {
+    module.def("best_fit", [](Ints sizes, Ints counts, Int capacity, Int slots) {
+        return packed([&] { return best_fit_decreasing(histogram(sizes, counts, capacity, slots)); });
+    });
+    module.def("exact_fill",
+               [](Ints sizes, Ints counts, Int capacity, Int slots, bool eager, int tries, StopPoller::Check check) {
+                   const Histogram items = histogram(sizes, counts, capacity, slots);
+                   ExactFill filler(items, eager, tries, std::move(check));
+                   return packed([&] { return filler.run(); });
+               });
+    bind_assignment<std::uint32_t>(module);
+    bind_assignment<std::uint64_t>(module);
+}

@@ -1,0 +1,26 @@
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from numpy.typing import NDArray
+
+_Array: TypeAlias = NDArray[Any]
+_Packing: TypeAlias = tuple[bytes, bytes, bytes, bytes]
+"""The four int64 arrays of a FlatSchedule, with positions in `sizes` for jobs."""
+
+def best_fit(sizes: _Array, counts: _Array, capacity: int, slots: int, /) -> _Packing:
+    """Best fit decreasing. Sizes fall and fit, counts are positive, and every total is below 2**62."""
+
+def exact_fill(
+    sizes: _Array, counts: _Array, capacity: int, slots: int, eager: bool, tries: int, check: Callable[[], object], /
+) -> _Packing:
+    """Bin by bin, each closed by the best of `tries` pairs. The input is as for `best_fit`."""
+
+def queue_up(jobs: _Array, heads: _Array, queue: _Array, /) -> None:
+    """Fill `queue` (uint32 or uint64) with the items, by job. `jobs` is uint16 or of the queue's type."""
+
+def deal(
+    queue: _Array, heads: _Array, bins: _Array, ends: _Array, jobs: _Array, copies: _Array, dealt: _Array, /
+) -> None:
+    """Fill `dealt` with the queued items, bin by bin."""
+
+def lists(items: _Array, starts: _Array, ends: _Array, /) -> list[list[int]]: ...
