@@ -21,6 +21,7 @@ NATIVE_TESTS = [
     "tests/engine/test_search_compiled.py",
     "tests/test_weighted_bins.py",
     "tests/test_training.py",
+    "tests/test_quick_balance.py",
     "tests/test_threaded_solves.py",
 ]
 # One thread has no races, so only the first build runs these.

@@ -32,7 +32,7 @@ class Differencing {
         while (work_ > 0) {
             std::stable_sort(split_.begin(), split_.end(), [](auto& a, auto& b) { return a.load > b.load; });
             work_ -= 4 * machines_;
-            if (!levelled()) break;
+            if (split_[0].load - split_.back().load < 2 || !(levelled() || passed_on())) break;
         }
         Split found;
         for (auto& [load, jobs] : split_) {
@@ -125,17 +125,26 @@ class Differencing {
         return changed || raised;
     }
 
-    // The swap or move that brings two loads closest. Both stay between the old two, so no objective gets worse.
-    bool exchanged(Machine& high, Machine& low) {
+    // Where nothing levels, the heaviest machine trades loads with another, whose jobs may allow what its own do not.
+    bool passed_on() {
+        for (std::size_t tries = 1; tries < machines_; ++tries) {
+            if (exchanged(split_[0], split_[1 + turn_++ % (machines_ - 1)], true)) return true;
+        }
+        return false;
+    }
+
+    // The swap or move that brings two loads closest, or that trades them. No objective gets worse by either.
+    bool exchanged(Machine& high, Machine& low, bool trade = false) {
         const Narrow apart = high.load - low.load;
-        if (apart < 2 || high.jobs.size() < 2 || work_ <= 0) return false;
+        if (apart < (trade ? 1 : 2) || high.jobs.size() < 2 || work_ <= 0) return false;
         work_ -= 2 + high.jobs.size() + low.jobs.size();
         const int others = low.jobs.size(), least = low.jobs.size() < most_jobs_ ? -1 : 0;  // -1 takes nothing back
         const auto weight = [&](int at) { return at < 0 ? 0 : weights_[low.jobs[at]]; };
-        Narrow best = apart, shift = 0;
+        const Narrow aim = trade ? 2 * apart : apart;
+        Narrow best = trade ? 1 : apart, shift = 0;
         int given = -1, taken = -1;
         for (int from = 0, to = least; from < int(high.jobs.size()) && to < others;) {
-            const Narrow moved = weights_[high.jobs[from]] - weight(to), left = apart - 2 * moved;
+            const Narrow moved = weights_[high.jobs[from]] - weight(to), left = aim - 2 * moved;
             if (magnitude(left) < best) best = magnitude(left), shift = moved, given = from, taken = to;
             ++(left > 0 ? from : to);
         }
@@ -163,6 +172,7 @@ class Differencing {
     std::size_t machines_, most_jobs_;
     std::vector<int> order_;  // by falling weight
     std::vector<Machine> split_;
+    std::size_t turn_ = 0;
     Work work_ = 0;
 };
 
