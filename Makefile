@@ -13,7 +13,7 @@ NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/
 	tests/test_weighted_bins.py tests/test_preferences.py tests/sharding/test_splits.py \
 	tests/test_quick_balance.py tests/test_training.py
 
-.PHONY: example test test-programs test-torch stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
+.PHONY: example test test-programs test-torch test-datasets stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
 example: $(INSTALLED)
 	$(BIN)/hmsched cut examples/gate_order.csv --stock-file examples/rack.csv --kerf 4 --keep 500
@@ -33,6 +33,14 @@ test-torch: $(INSTALLED) .venv/torch-$(TORCH)
 
 .venv/torch-$(TORCH): | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --target $@.part --upgrade torch==$(TORCH)
+	mv $@.part $@
+
+# Columns of Hugging Face's datasets and of Arrow. They too are kept out of the environment.
+test-datasets: $(INSTALLED) .venv/datasets
+	PYTHONPATH=$(CURDIR)/.venv/datasets $(BIN)/python -m pytest -q -m datasets tests/test_training.py
+
+.venv/datasets: | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --target $@.part --upgrade 'datasets>=4'
 	mv $@.part $@
 
 # The long checks, which CI leaves out. docs/testing.md describes them.

@@ -64,7 +64,7 @@ def main() -> None:
     parser.add_argument("--cpu", action="store_true", help="count processor time, for a busy machine")
     parser.add_argument("--short", action="store_true", help="only the comparison with lightbinpack")
     given = parser.parse_args()
-    print("| Context | hmsched, s | Bins | lightbinpack, s | Bins | 10 × the lengths, s | MB | `time_limit=1`, s | Bins |")
+    print("| Context | hmsched, s | Bins | lightbinpack, s | Bins | Tenfold, s | MB | `time_limit=1`, s | Bins |")
     print("|--:" * 9 + "|")
     for capacity in CONTEXTS:
         row = [f"{capacity:,}"]

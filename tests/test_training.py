@@ -1,5 +1,6 @@
 """`pack` on many lengths, `too_long` and `round_to`, and the figures on padding."""
 
+import gc
 import pickle
 from bisect import bisect_left, insort
 
@@ -54,13 +55,14 @@ def test_the_first_packing_leads_to_the_optimum_of_the_engine_alone():
         capacity = capacity * unit + int(random.integers(unit))
         sizes = [lengths, np.array(lengths), dict(enumerate(lengths))][random.integers(3)]
         plain = hmsched.pack(sizes, capacity, **rules)
-        with tuned(first_packing_items=1):
+        with tuned(first_packing_items=1, listed_lengths=15):
             first = hmsched.pack(sizes, capacity, work_limit=0, **rules)
             result = hmsched.pack(sizes, capacity, **rules)
         assert (result.status, result.value) == (plain.status, plain.value)
         assert first.bound <= plain.value <= first.value
         assert hmsched.verify(first.problem, first).certified
         hmsched.verify(result.problem, result)
+        assert type(result.assignment()) is type(sizes)
         check_batches(first, lengths, capacity, **rules)
         check_batches(result, lengths, capacity, **rules)
 
@@ -70,6 +72,7 @@ def test_a_packing_in_arrays_is_a_result_like_any_other():
     result = hmsched.pack(lengths, 2048, gap=0.01)
     batches, bins = list(result.batches(seed=3)), result.assignment()
     assert result._flat is not None
+    assert gc.isenabled()
     assert list(pickle.loads(pickle.dumps(result)).batches(seed=3)) == batches
     assert hmsched.Result.from_json(result.to_json()).schedule == result.schedule
     result.schedule = result.schedule
@@ -181,8 +184,10 @@ def test_bad_options(sizes, capacity, options, words):
         hmsched.pack(sizes, capacity, **options)
 
 
+@pytest.mark.datasets
 def test_dataset_columns_are_read_whole_and_in_the_order_of_their_rows(monkeypatch):
-    datasets = pytest.importorskip("datasets")
+    import datasets
+
     stored = datasets.Dataset.from_dict({"length": log_normal(2000, 512, 60)})
     views = [stored, stored.shuffle(0), stored.select(range(5, 900)), stored.sort("length").with_format("numpy")]
     expected = [list(map(int, view["length"])) for view in views]
@@ -196,8 +201,10 @@ def test_dataset_columns_are_read_whole_and_in_the_order_of_their_rows(monkeypat
         assert hmsched.pack(view["length"], 512, gap=0.1).pieces().stop.tolist() == lengths
 
 
+@pytest.mark.datasets
 def test_arrow_arrays():
-    arrow = pytest.importorskip("pyarrow")
+    import pyarrow as arrow
+
     assert hmsched.pack(arrow.chunked_array([[6, 4], [7]]), 10).pieces().stop.tolist() == [6, 4, 7]
     with pytest.raises(InputError, match=r"sizes\[1\]"):
         hmsched.pack(arrow.array([6, None]), 10)

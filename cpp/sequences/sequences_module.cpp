@@ -78,8 +78,18 @@ void deal(Array<const Item> queue, Ints heads, Ints bins, Ints ends, Ints jobs, 
     }
 }
 
+// Lists of integers hold no cycles, and the search for some would take as long as making them. No Python code runs
+// meanwhile, so no one sees the pause.
+struct CollectorPause {
+    const bool was_enabled = PyGC_Disable();
+    ~CollectorPause() {
+        if (was_enabled) PyGC_Enable();
+    }
+};
+
 template <class Item>
 nb::list lists(Array<const Item> items, Ints starts, Ints ends) {
+    const CollectorPause pause;
     nb::list all;
     require(starts.size() == ends.size());
     for (std::size_t bin = 0; bin < starts.size(); ++bin) {

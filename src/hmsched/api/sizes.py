@@ -1,4 +1,4 @@
-"""Job types from sizes in whatever container Python code holds them. Only an array brings in numpy."""
+"""Job types from sizes in whatever container Python code holds them. Only an array or a long list brings in numpy."""
 
 from __future__ import annotations
 
@@ -10,6 +10,7 @@ from numbers import Real
 from operator import indexOf
 from typing import Any
 
+from hmsched.engine.parameters import parameters
 from hmsched.model import InputError, Job, Number
 from hmsched.model.checks import entries, is_list
 from hmsched.model.numbers import amounts, natural
@@ -60,11 +61,13 @@ def read_items(sizes: Any, counts: Any) -> Items:
         return items
     if counts is not None:
         return _counted(sizes, counts)
-    if not _is_array(sizes):
-        return _merged(Items("list"), entries(sizes, "sizes"))
+    if not (is_array := _is_array(sizes)):
+        sizes = entries(sizes, "sizes")
+        if not _are_many_lengths(sizes):
+            return _merged(Items("list"), sizes)
     from hmsched.api import array_input
 
-    items = Items("series", sizes.index) if array_input.is_pandas(sizes) else Items("array")
+    items = Items("series", sizes.index) if array_input.is_pandas(sizes) else Items("array" if is_array else "list")
     columns = array_input.columns(sizes, "sizes")
     if any(column.dtype.kind not in array_input.SORTABLE for column in columns):
         return _merged(items, array_input.rows(columns))
@@ -75,6 +78,12 @@ def read_items(sizes: Any, counts: Any) -> Items:
     distinct = zip(array_input.rows([column[firsts] for column in columns]), firsts.tolist(), copies, strict=True)
     items.jobs = [Job(items.size(size, first), count) for size, first, count in distinct]
     return items
+
+
+def _are_many_lengths(sizes: Sequence[Any]) -> bool:
+    """Whether a list is worth loading numpy for, and becomes an array without any change."""
+    many = len(sizes) >= parameters().listed_lengths
+    return many and set(map(type, sizes)) == {int} and min(sizes) >= 0 and max(sizes) < 2**63
 
 
 def _stored_column(values: Any) -> Any:

@@ -25,6 +25,7 @@ class Parameters(NamedTuple):
 
     # Greedy plans and counting bounds
     best_fit_refusals: int = 64  # machines that turn a job down before best fit opens a new one
+    listed_lengths: int = 100_000  # from here on, numpy counts the equal ones in a list
     first_packing_items: int = 1000  # from here on, `pack` makes its first packing in compiled code
     fill_pairs: int = 128  # pairs of items that it tries for the last gap of a bin
     spread_types: int = 256  # up to so many job types, each machine may get some of each

@@ -13,8 +13,8 @@ from hmsched.model.assignment import Layout
 from hmsched.model.flat_schedule import FlatSchedule
 from hmsched.native import _sequences
 
-_CHUNK = 256
-"""The batches that become lists at a time."""
+_CHUNK = 2**17
+"""About so many items go into lists at a time."""
 
 
 def busy_schedule(layout: Layout) -> FlatSchedule:
@@ -82,8 +82,9 @@ class Batches(Sequence[list[Any]]):
         return self._named(self._items[self._starts[index] : self._ends[index]].tolist())
 
     def __iter__(self) -> Iterator[list[Any]]:
-        for at in range(0, len(self), _CHUNK):
-            starts, ends = (edges[at : at + _CHUNK].astype(np.int64) for edges in (self._starts, self._ends))
+        step = 1 + _CHUNK * len(self) // max(int((self._ends - self._starts).sum()), 1)
+        for at in range(0, len(self), step):
+            starts, ends = (edges[at : at + step].astype(np.int64) for edges in (self._starts, self._ends))
             lists = _sequences.lists(self._items, starts, ends)
             yield from lists if self._names is None else map(self._named, lists)
 
