@@ -1,6 +1,6 @@
 """Measure `hmsched shard` beside longest first, the rule of pytest-split's `least_duration` and of most CI services.
 
-    python benchmarks/sharding.py [.test_durations ...] [--shards 8 32] [--setup 2]
+    python benchmarks/sharding.py [.test_durations ...] [--shards 4 8 32] [--setup 2]
 
 A generated suite of 100,000 tests is always included. Times are those of the whole command. With a setup, the peer is
 the best of three: longest first over tests, the same with each setup counted, and longest first over whole files.
@@ -8,6 +8,7 @@ the best of three: longest first over tests, the same with each setup counted, a
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -46,18 +47,20 @@ def generated(path: Path) -> Path:
 
 
 def compare(path: Path, shards: int, setup: float) -> None:
-    times, files = json.loads(path.read_text()), Counter()
+    times, files, classes = json.loads(path.read_text()), Counter(), Counter()
     for test, seconds in times.items():
         files[file_of(test)] += seconds
+        classes[test.partition("[")[0].rpartition("::")[0]] += seconds
     blind = longest_first(times, shards, setup)
     peers = {
         "": longest_first(times, shards),
         "--together file": longest_first(files, shards),
+        "--together class": longest_first(classes, shards),
         f"--setup {setup:g}": min(blind, *(longest_first(jobs, shards, setup, True) for jobs in (times, files))),
     }
     for flags, peer in peers.items():
         command = [sys.executable, "-m", "hmsched", "shard", path, f"--shards={shards}", "--json", *flags.split()]
-        start = time.perf_counter()
+        start, before = time.perf_counter(), sum(os.times()[2:4])
         printed = subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
         seconds, split = time.perf_counter() - start, json.loads(printed)
         assert sorted(test for shard in split["shards"] for test in shard) == sorted(times)
@@ -66,6 +69,7 @@ def compare(path: Path, shards: int, setup: float) -> None:
         print(
             f"{path.stem:10} {shards:3} {flags:16} hmsched {slowest:8.2f}  bound {split['bound']:8.2f}  "
             f"longest first {peer:8.2f} ({peer / slowest - 1:+7.2%})  in {seconds:.2f} s"
+            f" ({sum(os.times()[2:4]) - before:.2f} s of CPU)"
             + (f"  blind to setups {blind:.2f}" if cost else "")
         )
 
@@ -73,7 +77,7 @@ def compare(path: Path, shards: int, setup: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("files", nargs="*", type=Path)
-    parser.add_argument("--shards", nargs="+", type=int, default=[8, 32])
+    parser.add_argument("--shards", nargs="+", type=int, default=[4, 8, 32])
     parser.add_argument("--setup", type=float, default=2)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

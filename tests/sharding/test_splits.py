@@ -66,6 +66,13 @@ def test_the_split_is_the_same_with_every_compiler_and_order(split, flags, finge
         assert split(ordered, shards=13, flags=flags)["fingerprint"] == fingerprint
 
 
+def test_a_long_list(split):
+    times = suite(Random(0), 6000, 50, 1000)
+    found = split(times, shards=7)
+    assert sorted(test for own in found["shards"] for test in own) == sorted(times)
+    assert max(load(times, own, 0) for own in found["shards"]) <= 1.0001 * sum(times.values()) / 7
+
+
 def test_tests_without_time_are_dealt_evenly(split):
     assert list(map(len, split({f"t{k}": 0 for k in range(12)}, shards=4)["shards"])) == [3] * 4
     assert list(map(len, split({"a": 9} | {f"t{k}": 0 for k in range(5)}, shards=3)["shards"])) == [2] * 3

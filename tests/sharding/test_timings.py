@@ -25,6 +25,11 @@ def test_pytest_with_reruns_and_a_skipped_module(times):
     assert times(xml) == {"t/test_a.py::TestB::TestC::test_d[x.y::z 1]": 2, "t/test_a.py::test_e": 3}
 
 
+def test_a_class_in_lower_case_is_no_module(times):
+    xml = report("pytest", ("test_a.checks", "test_b", 1), ("test_c.tests", "test_d", 2))
+    assert times(xml) == {"test_a.py::checks::test_b": 1, "test_c/tests.py::test_d": 2}
+
+
 def test_the_list_settles_what_dots_leave_open(times):
     xml = report("renamed", ("v1.2.Test_a.checks", "test_b[p/q.py]", 7), ("t.test_a", "test_e", 3))
     listed = {"v1.2/Test_a.py::checks::test_b[p/q.py]": 7, "t/test_a.py::test_e": 3}
@@ -37,6 +42,10 @@ def test_jest_namesakes_add_up_and_files_can_be_listed(times):
     xml = "".join(f'<testcase classname="{n}" name="{n}" time="{t}" file="{f}"/>' for f, n, t in cases)
     listed = {"a/[id].test.js": 3, "./b.test.js": 5}
     assert times(f"<testsuite>{xml}</testsuite>", tests=listed) == listed
+
+
+def test_accents_match_however_they_are_composed(times):
+    assert times({"e\u0301.py::x": 7}, tests=["\xe9.py::x"]) == {"\xe9.py::x": 7}
 
 
 def test_gradle(times):

@@ -36,6 +36,7 @@ class Parameters(NamedTuple):
 
     # Sharding tests. A change to these changes the splits.
     shard_precision: int = 10_000  # the search ends within one part in so many of the bound
+    shard_long_list: int = 5000  # past so many jobs, longest first is tried alone
     shard_slices: int = 200  # for jobs that cannot be divided
     shard_batch_slices: int = 8  # between two looks at the best split, and for each way to cut families
     shard_setup_steps: int = 400_000  # of about a microsecond, for dividing families with setups

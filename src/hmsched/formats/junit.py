@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from functools import lru_cache
-from typing import NamedTuple
 from xml.parsers import expat
 
 from hmsched.formats.limits import MAX_JOB_TYPES, MAX_XML_DEPTH, within
@@ -13,13 +12,8 @@ from hmsched.model.checks import shown
 
 _GO_SUBTEST = re.compile(r"((?:Test|Fuzz|Benchmark)\w*)/")
 
-
-class Case(NamedTuple):
-    test: str
-    time: str | None
-    line: int
-    repeats: bool
-    """Whether another case with this id is the same test again. Jest and Gradle let two tests share a name."""
+Case = tuple[str, str | None, int, bool]
+"""Id, time, line, and whether another case of this id is the same test again. In Jest and Gradle it is a namesake."""
 
 
 class Report:
@@ -85,7 +79,7 @@ class Report:
                 name = subtest[1]
             repeats = name.startswith(("Test", "Fuzz", "Benchmark")) and name.isidentifier()
         test = f"{scope}::{name}" if scope else name
-        self.cases.append(Case(test.replace("\n", " ").replace("\r", " "), case.get("time"), line, repeats))
+        self.cases.append((test.replace("\n", " ").replace("\r", " "), case.get("time"), line, repeats))
         within(len(self.cases), MAX_JOB_TYPES, "tests")
 
 
@@ -98,5 +92,7 @@ def _pytest_scope(dotted: str, file: str) -> tuple[str, bool]:
     parts = dotted.split(".")
     end = len(parts)
     while end > 1 and parts[end - 1].lstrip("_")[:1].isupper():
+        end -= 1
+    if end > 1 and "test" not in parts[end - 1] and parts[end - 2].startswith("test_"):  # A class in lower case.
         end -= 1
     return "::".join(["/".join(parts[:end]) + ".py", *parts[end:]]), True

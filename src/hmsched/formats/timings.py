@@ -27,13 +27,13 @@ Timings = dict[str, int | None]
 
 _DECIMALS = Context(prec=40, rounding="ROUND_HALF_UP", Emin=-999, Emax=999, clamp=0, traps=[])
 """The thread's own context is the user's to change, in a conftest.py for one."""
-_PLAIN_NUMBER = re.compile(r"[0-9]{1,9}(\.[0-9]{1,30})?")
+_PLAIN_NUMBER = re.compile(r"([0-9]{1,9})\.([0-9]{1,9})")
 _PYTEST_TOTAL = re.compile(r"(no|[\d/]+) tests? collected.* in \d.*")
 
 
 def nanoseconds(seconds: object, place: str) -> int:
-    if isinstance(seconds, str) and _PLAIN_NUMBER.fullmatch(seconds):
-        seconds = Decimal(seconds)
+    if isinstance(seconds, str) and (plain := _PLAIN_NUMBER.fullmatch(seconds)):
+        return int(plain[1] + plain[2].ljust(9, "0"))
     if isinstance(seconds, Decimal) and seconds.is_finite() and 0 <= seconds <= MAX_TEST_SECONDS:
         return int(_DECIMALS.to_integral_value(_DECIMALS.scaleb(seconds, 9)))
     above, below = non_negative(seconds, place).as_integer_ratio()

@@ -5,8 +5,9 @@ from __future__ import annotations
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from heapq import heapify, heappop, heappush, heapreplace
+from itertools import chain
 from typing import NamedTuple
 
 from hmsched.engine.parameters import parameters
@@ -44,10 +45,11 @@ def split_tests(suite: Suite, count: int, together: str | None, setup: int, per:
         notes.append("no id has the form file::name, so each is a file and a class of its own")
     owners = list(map(SCOPES[per], tests)) if setup else []
 
-    def time_of(members: list[int]) -> int:
+    def time_of(members: Sequence[int]) -> int:
         return sum(map(times.__getitem__, members)) + (setup and setup * len(set(map(owners.__getitem__, members))))
 
-    jobs = _groups(map(SCOPES[together], tests)) if together else [[index] for index in range(len(tests))]
+    jobs: Sequence[Sequence[int]]
+    jobs = _groups(map(SCOPES[together], tests)) if together else list(zip(range(len(tests))))
     if tests and setup and together in (None, "class") and together != per:
         sizes = [sum(map(times.__getitem__, job)) for job in jobs] if together else times
         chosen, bound = spread_families(sizes, _groups(owners[job[0]] for job in jobs), setup, count)
@@ -58,9 +60,11 @@ def split_tests(suite: Suite, count: int, together: str | None, setup: int, per:
         _deal(chosen, [job for job, size in enumerate(sizes) if not size])
     _fill_empty(chosen, sizes)
 
-    members = sorted((sorted(index for job in own for index in jobs[job]) for own in chosen), key=lambda m: (not m, m))
+    if together:
+        chosen = [[index for job in own for index in jobs[job]] for own in chosen]
+    members = sorted(map(sorted, chosen), key=lambda own: (not own, own))
     loads = list(map(time_of, members))
-    if sorted(index for own in members for index in own) != list(range(len(tests))) or bound > max(loads):
+    if sorted(chain(*members)) != list(range(len(tests))) or bound > max(loads):
         raise RuntimeError("the split does not hold each test once, or beats its own bound")
     if empty := members.count([]):
         whole = counted(len(jobs), together or "test", "classes" if together == "class" else None)

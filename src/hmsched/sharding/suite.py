@@ -6,6 +6,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
+from unicodedata import normalize
 
 from hmsched.formats.timings import SECOND, Timings
 from hmsched.model.checks import counted
@@ -54,7 +55,7 @@ def timed_suite(timings: Timings, listed: Iterable[str] | None, notes: list[str]
 
 def _dotted(test: str) -> str:
     """What is left of an id in JUnit XML, where paths, classes and names are all joined by dots."""
-    head, bracket, parameters = test.removeprefix("./").partition("[")
+    head, bracket, parameters = normalize("NFC", test).removeprefix("./").partition("[")
     return _SEPARATOR.sub(".", head).removesuffix("()").rstrip(".") + bracket + parameters
 
 

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from heapq import heapreplace
 from itertools import accumulate
 from math import gcd
 
@@ -31,20 +32,35 @@ def lower_bound(sizes: Sequence[int], shards: int) -> int:
     return max(-(-sums[-1] // (shards * step)) * step, max(crowded, default=0))
 
 
+def _longest_first(sizes: Sequence[int], shards: int) -> tuple[list[list[int]], int]:
+    """On a long list this mostly is enough, and takes less time than handing the list to the compiled search."""
+    found: list[list[int]] = [[] for _ in range(shards)]
+    loads = [(0, shard) for shard in range(shards)]
+    for job in sorted(filter(sizes.__getitem__, range(len(sizes))), key=sizes.__getitem__, reverse=True):
+        load, shard = loads[0]
+        heapreplace(loads, (load + sizes[job], shard))
+        found[shard].append(job)
+    return found, max(loads)[0]
+
+
 def spread(sizes: Sequence[int], shards: int, slices: int) -> tuple[list[list[int]], int]:
     """Each shard's jobs, no worse than by longest first, and a lower bound. Jobs of size 0 are left out."""
+    tuning, bound = parameters(), lower_bound(sizes, shards)
+    if len(sizes) > tuning.shard_long_list:
+        found, value = _longest_first(sizes, shards)
+        if close_enough(value, bound):
+            return found, bound
     by_size: defaultdict[int, list[int]] = defaultdict(list)
     for job, size in enumerate(sizes):
         if size:
             by_size[size].append(job)
     if not by_size:
         return [[] for _ in range(shards)], 0
-    distinct, step, bound = sorted(by_size, reverse=True), gcd(*by_size), lower_bound(sizes, shards)
+    distinct, step = sorted(by_size, reverse=True), gcd(*by_size)
     weights, demand = [size // step for size in distinct], [len(by_size[size]) for size in distinct]
     search = _one_capacity.shortest(weights, demand, sum(sizes) // step, min(shards, sum(demand)), _TABLE_BYTES)
     assert search is not None  # The limits on times and tests keep the loads far below 2**120.
-    tuning, proven = parameters(), False
-    batch = tuning.shard_batch_slices
+    batch, proven = tuning.shard_batch_slices, False
     while True:
         plan = search.plan(lambda: None)
         value = step * max(sum(weights[kind] * count for kind, count in jobs) for _, jobs in plan)
