@@ -69,8 +69,7 @@ def compare(path: Path, shards: int, setup: float) -> None:
         print(
             f"{path.stem:10} {shards:3} {flags:16} hmsched {slowest:8.2f}  bound {split['bound']:8.2f}  "
             f"longest first {peer:8.2f} ({peer / slowest - 1:+7.2%})  in {seconds:.2f} s"
-            f" ({sum(os.times()[2:4]) - before:.2f} s of CPU)"
-            + (f"  blind to setups {blind:.2f}" if cost else "")
+            f" ({sum(os.times()[2:4]) - before:.2f} s of CPU)" + (f"  blind to setups {blind:.2f}" if cost else "")
         )
 
 
