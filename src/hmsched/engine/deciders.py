@@ -15,6 +15,7 @@ from hmsched.engine.runtime.context import Context, checkpoint, pause
 from hmsched.engine.runtime.steps import first_answer, quietly, translated
 
 if TYPE_CHECKING:
+    from hmsched.engine.colgen.master import Column
     from hmsched.engine.colgen.rounding import Rounding
 
 
@@ -94,6 +95,10 @@ class LinearDecider:
     def recheck(self, program: Program) -> Steps[Answer]:
         """Refute the program with the prices that refuted the last one, if they do."""
         return self._reduced(program, self._relaxation.recheck)
+
+    def columns(self) -> list[Column]:
+        """Those of its last solution, as a start for another LP."""
+        return self._relaxation.columns()
 
     def optimises_budget(self, program: Program, gap: int) -> bool:
         """Whether `refuted_budget` beats bisection, which takes an LP for each bit of the gap."""

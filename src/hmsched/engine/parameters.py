@@ -102,6 +102,15 @@ class Parameters(NamedTuple):
     cuts_a_job: int = 3  # in one round
     cut_job_types: int = 1500  # the most, since separation uses dense tables and cannot pause
 
+    # Several sizes of bins
+    knapsack_slice: int = 2000  # machine types looked at by the knapsack over whole bins in about a millisecond
+    knapsack_slices: int = 50  # after which it ends with the bound that it has
+    mix_types: int = 200  # machine types, up to which mixes are searched
+    recent_worths: int = 4  # prices that a box of mixes tries before it solves its own LP
+    mix_slices: int = 100  # for the first try at packing a mix; they double with each try
+    mix_tries: int = 24  # no time limit allows for more, so the packing must have given up by itself
+    most_mix_boxes: int = 5000  # each turn looks at all of them
+
     # Exact linear and integer programs
     exact_slice: int = 6000  # arithmetic operations in about a millisecond
     inverse_rows: int = 40  # up to here, a basis inverse in Python beats loading FLINT

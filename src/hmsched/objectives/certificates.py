@@ -7,7 +7,7 @@ from fractions import Fraction
 from math import lcm, prod
 from typing import Any, TypeAlias
 
-from hmsched.engine.core.proofs import Balanced, Congruences, Covered, Function, Pieces, Prices, Proof, Totals
+from hmsched.engine.core.proofs import Balanced, Congruences, Covered, Function, Mixes, Pieces, Prices, Proof, Totals
 from hmsched.engine.parameters import parameters
 from hmsched.model import BIN_OBJECTIVES, Number, format_number
 from hmsched.model.numbers import MAX_DIGITS
@@ -59,6 +59,13 @@ def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate 
             return {"rule": "pieces", "cut": [place for place, job in enumerate(_input_order(instance)) if job in cut]}
         case Prices(values, scale):
             return _prices(instance, values, Fraction(scale) / cost_unit, ())
+        case Mixes(worths, tree):
+            valuations = []
+            for values, most in worths:
+                prices, scale = type_prices(instance, values)
+                valuations.append({"prices": prices, "worths": [scale * worth for worth in most]})
+            steps = [step if isinstance(step, int) else list(step) for step in tree]
+            return {"rule": "mixes", "valuations": valuations, "tree": steps}
         case Congruences(prices, congruences, modulus):
             order, jobs = _input_order(instance), len(instance.demand)
             rows = [[*[row[job] for job in order], *row[jobs:]] for row in congruences]
@@ -79,7 +86,8 @@ def _input_order(instance: Instance) -> list[int]:
     return sorted(range(len(instance.demand)), key=lambda job: instance.rows[instance.starts[job]])
 
 
-def _prices(instance: Instance, values: Sequence[int], rate: Number, more: Sequence[int]) -> Certificate:
+def type_prices(instance: Instance, values: Sequence[int]) -> tuple[list[int], int]:
+    """The values as prices of the verifier's types, and the factor that keeps these whole."""
     # A type that uses up nothing counts as one job in the instance, so its copies share that job's price.
     shares = {
         job: sum(instance.counts[row] for row in instance.rows_of(job))
@@ -87,5 +95,9 @@ def _prices(instance: Instance, values: Sequence[int], rate: Number, more: Seque
         if bundled
     }
     scale = lcm(*shares.values())
-    prices = [values[job] * scale // shares.get(job, 1) for job in _input_order(instance)]
+    return [values[job] * scale // shares.get(job, 1) for job in _input_order(instance)], scale
+
+
+def _prices(instance: Instance, values: Sequence[int], rate: Number, more: Sequence[int]) -> Certificate:
+    prices, scale = type_prices(instance, values)
     return {"rule": "prices", "prices": [*prices, *[scale * price for price in more]], "rate": exact_json(scale * rate)}

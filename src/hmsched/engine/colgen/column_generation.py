@@ -8,8 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
-from hmsched.engine.colgen.aggregates import Aggregate, folded
-from hmsched.engine.colgen.master import Branching, Caps, Column, Duals, Master, Shares, direction, fits
+from hmsched.engine.colgen.aggregates import Aggregate, Form, folded
+from hmsched.engine.colgen.master import Branching, Column, Duals, Master, Shares, direction, fits
 from hmsched.engine.colgen.pricing import Pricer, worth
 from hmsched.engine.core.answers import Refuted, Steps
 from hmsched.engine.core.program import Program, dot
@@ -45,6 +45,9 @@ class Relaxation:
     def suggest(self, columns: Iterable[Column]) -> None:
         """Suggest columns for the next solve, which takes those that fit."""
         self._suggested += columns
+
+    def columns(self) -> list[Column]:
+        return [*self._shares, *(self._floats.promising() if self._floats else ())]
 
     def pricer(self, program: Program, machine: int) -> Pricer:
         rules = program.machine_types[machine].rules
@@ -87,7 +90,7 @@ class Relaxation:
             if floats.failed:
                 self._floats = None
         if outcome is None:
-            outcome = yield from self._solve_exactly(program, caps, columns, optimise)
+            outcome = yield from self._solve_exactly(program, branching, columns, optimise)
         if not isinstance(outcome, Refuted):
             self._shares = outcome = _within_count(outcome, program)
         return outcome
@@ -124,15 +127,17 @@ class Relaxation:
         return [column for column in columns if column[1] and fits(column, program)]
 
     def _solve_exactly(
-        self, program: Program, caps: Caps, columns: list[Column], optimise: bool
+        self, program: Program, branching: Branching, columns: list[Column], optimise: bool
     ) -> Steps[Shares | Refuted]:
         from hmsched.engine.colgen.exact_master import ExactMaster
 
         known = [label for label in self._basis if isinstance(label, tuple)]
         known += self._exact_columns[-4 * len(program.demand) - 20 :]
         columns = [column for column in known if fits(column, program)] + columns
-        master = ExactMaster(program, caps, [*columns, *caps], self._basis)
-        outcome = yield from self._generate(master, program, Branching(caps, {}), optimise)
+        limits = {aggregate: most for aggregate, most in branching.limits.items() if aggregate.form is Form.MACHINES}
+        branching = Branching(branching.caps, limits)
+        master = ExactMaster(program, branching, [*columns, *branching.caps], self._basis)
+        outcome = yield from self._generate(master, program, branching, optimise)
         self._exact_columns, self._basis = master.columns(), master.basis()
         assert outcome is not None, "an exact LP is either within the budget or refuted by its duals"
         return outcome

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
-from hmsched.engine.colgen.master import Caps, Column, Duals, Shares, direction
+from hmsched.engine.colgen.master import Branching, Column, Duals, Shares, direction
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import Program
 from hmsched.engine.exact.simplex import ExactLP
@@ -15,16 +15,20 @@ Label = Column | int
 
 
 class ExactMaster:
-    """Rows: the jobs, the machine types (unless the LP has a direction), then one for each capped column."""
+    """Rows: the jobs, the machine types (unless the LP has a direction), then one for each capped column and limit."""
 
-    def __init__(self, program: Program, caps: Caps, columns: Iterable[Column], basis: Sequence[Label]) -> None:
+    def __init__(
+        self, program: Program, branching: Branching, columns: Iterable[Column], basis: Sequence[Label]
+    ) -> None:
+        caps, limits = branching
         self._types = program.machine_types
         self._direction = direction(program)
         self._jobs = len(program.demand)
         counts = [] if self._direction else [program.usable(machine) for machine in program.machine_types]
         self._target = self._direction * program.usable(program.machine_types[0]) if self._direction else program.budget
         self._cap_rows = {column: self._jobs + len(counts) + row for row, column in enumerate(caps)}
-        self._lp = ExactLP([*program.demand, *counts, *caps.values()])
+        self._limit_rows = {limit: row for row, limit in enumerate(limits, self._jobs + len(counts) + len(caps))}
+        self._lp = ExactLP([*program.demand, *counts, *caps.values(), *limits.values()])
         self._labels: list[Label] = []
         self._costs: list[int] = []
         self._places: dict[Label, int] = {}
@@ -35,7 +39,7 @@ class ExactMaster:
         for index, machine in enumerate(program.machine_types[: len(counts)]):
             if machine.may_idle:
                 self._append(self._jobs + index, [(self._jobs + index, 1)], 0)
-        for row in self._cap_rows.values():
+        for row in (*self._cap_rows.values(), *self._limit_rows.values()):
             self._append(row, [(row, 1)], 0)
         self.add(columns)
         self._lp.start_from([self._places[label] for label in basis if label in self._places])
@@ -53,6 +57,7 @@ class ExactMaster:
                 entries = [*configuration] if self._direction else [*configuration, (self._jobs + machine, 1)]
                 if column in self._cap_rows:
                     entries.append((self._cap_rows[column], 1))
+                entries += [(row, n) for limit, row in self._limit_rows.items() if (n := limit.of(*column))]
                 self._append(column, entries, self._direction or self._types[machine].cost)
         return len(self._labels) > before
 
@@ -82,4 +87,5 @@ class ExactMaster:
         if self._direction:
             return Duals(values[: self._jobs], 0, [self._direction * scale])
         floors = [scale * machine.cost - values[self._jobs + k] for k, machine in enumerate(self._types)]
-        return Duals(values[: self._jobs], scale, floors)
+        row_prices = [(limit, -values[row]) for limit, row in self._limit_rows.items() if values[row] < 0]
+        return Duals(values[: self._jobs], scale, floors, row_prices)

@@ -21,7 +21,7 @@ Shares = dict[Column, float | Fraction]
 class Branching(NamedTuple):
     caps: Caps
     limits: Limits
-    """The exact master ignores these, which only weakens its bound."""
+    """The exact master keeps only those on numbers of machines, which only weakens its bound."""
 
 
 class Duals(NamedTuple):

@@ -43,6 +43,24 @@ class Congruences(NamedTuple):
     modulus: int
 
 
+class Worths(NamedTuple):
+    """A price for each job, and for each machine type a worth, never negative, that no configuration of it exceeds."""
+
+    jobs: Sequence[int]
+    machines: Sequence[int]
+
+
+class Mixes(NamedTuple):
+    """Every mix of whole machines within the budget is worth less than the demand under one of the `worths`.
+
+    The `tree` says which, in preorder. A pair (k, n) is followed by the tree of the mixes with at most n machines of
+    type k, and then by that of the others. A leaf is an index into `worths`.
+    """
+
+    worths: Sequence[Worths]
+    tree: Sequence[tuple[int, int] | int]
+
+
 class Pieces(NamedTuple):
     """There is no plan even if these jobs may be cut into pieces of their gcd."""
 
@@ -62,5 +80,5 @@ class Covered(NamedTuple):
     proof: Proof
 
 
-Proof: TypeAlias = Totals | Function | Prices | Congruences | Pieces | Balanced | Covered | None
+Proof: TypeAlias = Totals | Function | Prices | Congruences | Mixes | Pieces | Balanced | Covered | None
 """None stands for a search tree, which is not recorded."""

@@ -79,6 +79,14 @@ def _many_jobs(objective: Objective) -> bool:
     return sum(objective.instance.demand) > parameters().repetition_jobs
 
 
+def _several_costs(objective: Objective) -> bool:
+    """Whether the cost depends on a mix of bins. With one type that costs anything, every bound is whole bins."""
+    if not isinstance(objective, CostObjective):
+        return False
+    types = objective.program(objective.ceiling).machine_types
+    return len(types) <= parameters().mix_types and sum(bool(machine.cost and machine.count) for machine in types) > 1
+
+
 _ALL = ("machines", "blocks", "weighted-bins")
 _WITH_LP = ("machines", "blocks")
 _BLOCKS = ("blocks",)
@@ -88,12 +96,21 @@ SEARCHES = [
     Search("short-list", "the least makespan of a few jobs, in one call", Stage.FIRST_PLAN, applies=_short_list),
     Search("greedy-plan", "best fit decreasing, or longest first", Stage.FIRST_PLAN, _ALL),
     Search("counting-bounds", "bounds from totals and dual feasible functions", Stage.QUICK_BOUND),
+    Search("whole-bins", "the cheapest whole bins that hold the total", Stage.QUICK_BOUND, applies=_several_costs),
     Search("repeated-sample", "packs a sample of the jobs and repeats it", Stage.ONE_TRY, applies=_many_jobs),
     # Loading the LP's solver costs more than most solves, hence the delay. The first row of a stage gets a thread.
     Search("lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16),
     Search("branch-and-price", "rounds the LP and branches, at the bound", Stage.MAIN, _WITH_LP, after="lp-bound"),
     Search(
         "lp-dive", "dives for plans above the bound", Stage.MAIN, _WITH_LP, share=1 / 3, delay=200, after="lp-bound"
+    ),
+    Search(
+        "mix-branching",
+        "branches on the bins of each type",
+        Stage.MAIN,
+        applies=_several_costs,
+        share=2,
+        after="lp-bound",
     ),
     Search("local-search", "moves and swaps jobs between machines", Stage.MAIN),
     Search("bin-completion", "fills one machine after the other, exhaustively", Stage.MAIN),

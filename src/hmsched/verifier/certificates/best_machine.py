@@ -13,10 +13,11 @@ from operator import add, gt
 from typing import NamedTuple
 
 from hmsched.verifier.certificates.decision import Decision, MachineType, Window
-from hmsched.verifier.certificates.fields import Limits, size_of
+from hmsched.verifier.certificates.fields import Limits, Unproven, size_of
 
 MOST_RESIDUE_STEPS = 3_000_000
 """A step on long numbers counts as several."""
+MOST_TABLE_STEPS = 3_000_000
 Residue = tuple[int, ...]
 
 
@@ -147,6 +148,42 @@ def by_loads(knapsack: Knapsack, enough: int, limits: Limits) -> int | None:
 
 
 RELAXATIONS: tuple[Callable[[Knapsack, int, Limits], int | None], ...] = (by_fractions, by_residues, by_loads)
+
+
+def check_worths(decision: Decision, prices: Sequence[int], worths: Sequence[int], limits: Limits) -> None:
+    """Raises Unproven unless each machine type holds at most its worth, which is not negative."""
+    unsettled = []
+    for machine, worth in zip(decision.machine_types, worths, strict=True):
+        limits.check()
+        sacks = list(knapsacks(decision, machine, prices))
+        if all((by_fractions(sack, worth, limits) or 0) > worth for sack in sacks):
+            unsettled.append((machine, worth, sacks))
+    table = _by_capacities(decision, [machine.windows[0] for machine, _, _ in unsettled], prices, limits)
+    for machine, worth, sacks in unsettled:
+        if table and table[max(machine.windows[0].high, 0)] <= worth:
+            continue
+        bounds = RELAXATIONS[1 : 2 + (len(sacks) == 1)]
+        if any((bound(sack, worth, limits) or 0) <= worth for bound in bounds for sack in sacks):
+            continue
+        if by_all_rules(decision, machine, prices, worth, limits):
+            raise Unproven("a machine can be worth more than it states")
+
+
+def _by_capacities(decision: Decision, windows: Sequence[Window], prices: Sequence[int], limits: Limits) -> list[int]:
+    """The best worth within each load of one window, which serves all machine types at once. Empty if too long."""
+    high = max([0, *[window.high for window in windows]])
+    size = size_of([sum(abs(price) * count for price, count in zip(prices, decision.counts, strict=True))])
+    if not windows or (high + 1) * len(prices) * (1 + size // 200) > MOST_TABLE_STEPS:
+        return []
+    table = [0] * (high + 1)
+    for weight, price, count in sorted(zip(windows[0].weights, prices, decision.counts, strict=True)):
+        for batch in _batches(min(count, high // weight) if weight else count) if price > 0 else ():
+            limits.check()
+            load, worth = batch * weight, batch * price
+            table[load:] = [
+                new if (new := less + worth) > old else old for less, old in zip(table, table[load:], strict=False)
+            ]
+    return table
 
 
 def by_all_rules(

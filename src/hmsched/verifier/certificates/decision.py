@@ -32,6 +32,8 @@ class MachineType(NamedTuple):
     optional: bool
     cost: Number
     windows: list[Window]
+    place: int = 0
+    """Its index among the machine types that were given, of which some may be of no use."""
 
 
 class Decision(NamedTuple):
@@ -107,12 +109,12 @@ class JobTypes:
         """Is there a schedule with all finish times in [earliest, latest] within the budget? No limit is negative."""
         optional, jobs = self.problem.objective in BIN_OBJECTIVES, sum(self.counts)
         types = []
-        for machine in self._machines:
+        for place, machine in enumerate(self._machines):
             count, cost = jobs if machine.count is None else machine.count, machine.cost if optional else 0
             if optional:
                 count = min(count, jobs, budget // cost if cost and budget is not None else count)
             if count:
-                types.append(MachineType(count, optional, cost, self._windows(machine, earliest, latest)))
+                types.append(MachineType(count, optional, cost, self._windows(machine, earliest, latest), place))
         if budget is None:
             budget = sum(machine.count * machine.cost for machine in types) + sum(map(mul, self.penalties, self.counts))
         return Decision(self.counts, self.classes, self.dates, self.penalties, types, budget)

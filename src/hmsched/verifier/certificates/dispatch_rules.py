@@ -9,12 +9,19 @@ from typing import TypeVar
 from hmsched.verifier.certificates.counting import check_function, check_totals
 from hmsched.verifier.certificates.decision import Decision
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers
+from hmsched.verifier.certificates.mix_rule import check_mixes
 from hmsched.verifier.certificates.price_rule import check_prices
 from hmsched.verifier.certificates.residue_rules import check_pieces
 
 T = TypeVar("T")
 
-_RULES = {"totals": check_totals, "function": check_function, "prices": check_prices, "pieces": check_pieces}
+_RULES = {
+    "totals": check_totals,
+    "function": check_function,
+    "prices": check_prices,
+    "mixes": check_mixes,
+    "pieces": check_pieces,
+}
 
 
 def refute(decision: Decision, proof: object, limits: Limits) -> None:
