@@ -89,7 +89,7 @@ def write_assignment(path: Path, result: Result) -> None:
     rows = [style.row(job, sizes) for job, *sizes in zip(problem.jobs, *by_dimension, strict=True)]
     templates = map(rows.__getitem__, job_of_each(layout))
     machines: Iterator[object] = machine_of_each(layout)
-    if result.late or len(problem.machine_types) > 1:
+    if layout.left_out or len(problem.machine_types) > 1:
         machines = map(_machine_cells(style, problem, result), machine_of_each(layout))
     items = sum(layout.counts)
     with whole_file(path) as file:
