@@ -62,6 +62,8 @@ def batch(tmp_path, monkeypatch, capsys):
 def cluster(tmp_path_factory):
     settings = {
         "distributed.scheduler.allowed-failures": 1,
+        # Else the local cluster gives up for good on a worker that is down 15 s after its first death.
+        "distributed.deploy.lost-worker-timeout": "1h",
         "temporary-directory": str(tmp_path_factory.mktemp("dask")),
     }
     scheduler = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
