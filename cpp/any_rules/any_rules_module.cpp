@@ -1,4 +1,5 @@
 #include "any_rules/complete_search.hpp"
+#include "any_rules/exact_cover.hpp"
 #include "any_rules/weighting_search.hpp"
 #include "common/python.hpp"
 
@@ -30,8 +31,10 @@ NB_MODULE(_any_rules, module) {
     nb::class_<Search>(module, "Search")
         .def("advance", &Search::advance, WithoutGil())
         .def("found", &Search::found)
+        .def("gave_up", &Search::gave_up)
         .def("improved", &Search::improved)
         .def("plan", &python_plan);
     module.def("local_search", &make<LocalSearch, Machines, hmsched::StopPoller::Check>, WithoutGil());
     module.def("complete_search", &make<CompleteSearch, std::size_t>, WithoutGil());
+    module.def("exact_cover", &make<ExactCover, std::size_t, std::size_t>, WithoutGil());
 }

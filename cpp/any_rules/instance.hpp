@@ -16,6 +16,8 @@ class Search {
     // Does about this much work, and says whether the search has ended.
     virtual bool advance(Count work) = 0;
     virtual bool found() const = 0;
+    // Whether it has ended with neither a plan nor a proof that there is none.
+    virtual bool gave_up() const { return false; }
     // Whether `plan` breaks the rules by less than when this was last asked.
     virtual bool improved() { return false; }
     virtual Machines plan() const = 0;

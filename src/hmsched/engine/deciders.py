@@ -88,7 +88,13 @@ class LinearDecider:
 
         def solve(reduced: Program) -> Steps[Answer]:
             shares = yield from self._relaxation.solve(reduced)
-            return shares if isinstance(shares, Refuted) else None
+            if isinstance(shares, Refuted):
+                return shares
+            if not reduced.machine_types[0].rules.classes:
+                return None
+            from hmsched.engine.colgen.class_rows import refute_by_class_rows
+
+            return (yield from refute_by_class_rows(reduced, self._relaxation, shares))
 
         return self._reduced(program, solve)
 

@@ -58,6 +58,18 @@ class Parameters(NamedTuple):
     compact_variables: int = 40  # machines times job types, up to which one integer program is tried
     compact_delay: int = 10  # slices that it waits, since loading FLINT costs more than most solves
 
+    # Exact cover
+    cover_jobs: int = 400  # the most
+    cover_tails: int = 2**19  # sets of jobs that are stored to meet in the middle
+    cover_columns: int = 100_000  # the most that are listed
+    cover_slice: int = 2**19  # C++ steps in about a millisecond
+    cover_windows: int = 3000  # of finish times, the most that one threshold of envy may stand for
+    cover_patience: int = 500  # slices for each of them in the first pass
+
+    # Classes
+    component_classes: int = 13  # the most, since all sets of them are listed
+    component_slice: int = 8000  # pairs of sets in about a millisecond
+
     # Huge counts
     long_machine_jobs: int = 16  # copies of a job for each machine, from which machines count as long
     plentiful_copies: int = 8  # with fewer for each machine, a job type is scarce

@@ -27,6 +27,8 @@ class Search:
     def advance(self, work: int) -> bool:
         """Do about this much work, and say whether the search has ended."""
     def found(self) -> bool: ...
+    def gave_up(self) -> bool:
+        """Whether it has ended with neither a plan nor a proof that there is none."""
     def improved(self) -> bool:
         """Whether there is a nearer miss than when this was last asked."""
     def plan(self, check: Callable[[], object], /) -> Plan:
@@ -34,3 +36,4 @@ class Search:
 
 def local_search(model: Model, start: _Machines, check: Callable[[], object]) -> Search: ...
 def complete_search(model: Model, table_bytes: int) -> Search: ...
+def exact_cover(model: Model, most_tails: int, most_columns: int) -> Search: ...

@@ -7,7 +7,18 @@ from fractions import Fraction
 from math import lcm, prod
 from typing import Any, TypeAlias
 
-from hmsched.engine.core.proofs import Balanced, Congruences, Covered, Function, Mixes, Pieces, Prices, Proof, Totals
+from hmsched.engine.core.proofs import (
+    Balanced,
+    ClassPrices,
+    Components,
+    Congruences,
+    Covered,
+    Function,
+    Pieces,
+    Prices,
+    Proof,
+    Totals,
+)
 from hmsched.engine.parameters import parameters
 from hmsched.model import BIN_OBJECTIVES, Number, format_number
 from hmsched.model.numbers import MAX_DIGITS
@@ -59,13 +70,16 @@ def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate 
             return {"rule": "pieces", "cut": [place for place, job in enumerate(_input_order(instance)) if job in cut]}
         case Prices(values, scale):
             return _prices(instance, values, Fraction(scale) / cost_unit, ())
-        case Mixes(worths, tree):
-            valuations = []
-            for values, most in worths:
-                prices, scale = type_prices(instance, values)
-                valuations.append({"prices": prices, "worths": [scale * worth for worth in most]})
-            steps = [step if isinstance(step, int) else list(step) for step in tree]
-            return {"rule": "mixes", "valuations": valuations, "tree": steps}
+        case ClassPrices(prices, premiums):
+            # As further prices, the premiums are scaled like those of the jobs.
+            of_job, order = dict(premiums), _input_order(instance)
+            both = _prices(
+                instance, prices.values, Fraction(prices.scale) / cost_unit, [of_job.get(j, 0) for j in order]
+            )
+            numbers = both["prices"]
+            return both | {"rule": "class-prices", "prices": numbers[: len(order)], "premiums": numbers[len(order) :]}
+        case Components():
+            return {"rule": "components"}
         case Congruences(prices, congruences, modulus):
             order, jobs = _input_order(instance), len(instance.demand)
             rows = [[*[row[job] for job in order], *row[jobs:]] for row in congruences]

@@ -52,6 +52,10 @@ class Prover:
 
         if has_one_window(program):
             yield Pieces(())
+        if program.machine_types and program.machine_types[0].rules.classes:
+            from hmsched.engine.bounds.classes import refute_by_components
+
+            yield self.search(refute_by_components(program))
         if len(program.demand) <= parameters().certificate_lp_rows:
             linear = deciders.LinearDecider(self.context)
             yield self.search(deciders.by_residues(program, self.context))

@@ -73,6 +73,10 @@ class Objective(ABC):
         """Find a plan of at most this value, or refute it."""
         return decide(self.program(target))
 
+    def cases(self, target: int, most: int) -> list[Callable[[], Program]] | None:
+        """Programs whose plans are just those of at most this value, the likeliest first; None if over `most`."""
+        return [lambda: self.program(target)]
+
     def seek(self, target: int, search: Decider) -> Steps[Answer]:
         """The same with a search that never refutes, and so must not be left on a hopeless program."""
         return search(self.program(target))

@@ -8,17 +8,23 @@ from hmsched.engine.core.answers import Answer, Decider, Steps
 from hmsched.objectives.objective import SearchState
 
 
-def climb(state: SearchState, decide: Decider, extend: Decider | None = None) -> Steps[None]:
+def climb(
+    state: SearchState,
+    decide: Decider,
+    extend: Decider | None = None,
+    attempt: Callable[[int, Decider], Steps[Answer]] | None = None,
+) -> Steps[None]:
     """Raise the bound as far as the decider can: in growing steps, as it is mostly near, and then by bisection.
 
-    `extend` is a cheaper decider that is taken as far as it goes after each refutation.
+    `extend` is a cheaper decider that is taken as far as it goes after each refutation. `attempt` replaces the
+    objective's.
     """
     top, step = state.upper, 0
     overshoots = 0
     while state.open and state.lower < (top := min(top, state.upper)):
         target = state.lower if overshoots else min(state.lower + step, (state.lower + top - 1) // 2)
         start = state.lower
-        yield from state.follow(target, state.objective.attempt(target, decide))
+        yield from state.follow(target, (attempt or state.objective.attempt)(target, decide))
         if target >= state.lower:
             top, overshoots = target, 0
         else:

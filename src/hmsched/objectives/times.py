@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
+from functools import partial
 from math import gcd
 from typing import Any
 
@@ -224,6 +225,15 @@ class Envy(TimeObjective):
             middle = min(max((first + last) // 2, span[0] // unit), (span[1] - width) // unit - 1)
             ranges += [(first, middle), (middle + 1, last)]
         return Refuted()
+
+    def cases(self, target: int, most: int) -> list[Callable[[], Program]] | None:
+        width = target // self._unit * self._unit
+        first, last = self._starts(width)
+        if last - first >= most:
+            return None
+        near = (sum(self._best_span) - width) // 2 // self._unit
+        starts = sorted(range(first, last + 1), key=lambda start: abs(start - near))
+        return [partial(self._from, start, width) for start in starts]
 
     def seek(self, target: int, search: Decider) -> Steps[Answer]:
         turn = 0

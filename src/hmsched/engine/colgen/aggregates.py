@@ -76,14 +76,22 @@ def meetings(shares: Mapping[tuple[int, Configuration], float | Fraction]) -> di
     return met
 
 
+def presences(program: Program) -> list[Aggregate]:
+    """For each class, the machines that run it."""
+    types = program.machine_types
+    # Dates fix the order in which pricing takes the jobs, so that it cannot give a class a value.
+    if any(resource.limits for machine in types for resource in machine.rules.resources):
+        return []
+    members: dict[int, list[int]] = {}
+    for job, c in enumerate(types[0].rules.classes):
+        members.setdefault(c, []).append(job)
+    return [Aggregate(Form.PRESENT, tuple(jobs), c) for c, jobs in sorted(members.items()) if c != NO_CLASS]
+
+
 def to_branch_on(program: Program) -> Iterator[list[Aggregate]]:
     """Groups of aggregates, in the order to branch on. Fixing one decides far more than fixing a column does."""
     types = program.machine_types
     if len(types) > 1:
         yield [Aggregate(Form.MACHINES, subject=index) for index, machine in enumerate(types) if machine.optional]
-    classes = types[0].rules.classes
-    # Dates fix the order in which pricing takes the jobs, so that it cannot give a class a value.
-    if not any(resource.limits for machine in types for resource in machine.rules.resources):
-        members = {c: tuple(job for job, of in enumerate(classes) if of == c) for c in sorted(set(classes))}
-        yield [Aggregate(Form.PRESENT, jobs, c) for c, jobs in members.items() if c != NO_CLASS]
+    yield presences(program)
     yield [Aggregate(Form.COPIES, (job,)) for job, penalty in enumerate(program.penalties) if penalty]

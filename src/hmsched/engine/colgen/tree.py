@@ -120,6 +120,10 @@ class Tree:
         if rest.budget < 0 or self._refute(rest):
             return None
         limits = {cut: sum(rest.demand[job] for job in cut.jobs) // 2 for cut in self._cuts} | limits
+        if rest.machine_types[0].rules.classes:
+            from hmsched.engine.colgen.class_rows import class_rows
+
+            limits |= {row: min(n, limits.get(row, n)) for row, n in class_rows(rest, self._relaxation).items()}
         branching = Branching(caps, limits)
         shares = yield from self._relaxation.solve(rest, branching)
         if isinstance(shares, Refuted):

@@ -71,6 +71,36 @@ def complete(program: Program, context: Context) -> Steps[Answer]:
     return search.plan(checkpoint) if search.found() else Refuted()
 
 
+def suits_exact_cover(program: Program) -> bool:
+    """Whether a moderate number of jobs, without dates, must all go on equal machines."""
+    if len(program.machine_types) != 1 or program.penalties:
+        return False
+    dated = any(r.limits for r in program.machine_types[0].rules.resources)
+    return not dated and 0 < sum(program.demand) <= parameters().cover_jobs
+
+
+def exact_cover(program: Program) -> Steps[Answer]:
+    """List the configurations that the total load allows, and search those. It gives up where they are too many."""
+    from hmsched.native import _any_rules
+
+    if not suits_exact_cover(program) or program.budget < 0 or not program.usable(program.machine_types[0]):
+        return None
+    machine, jobs = program.machine_types[0], sum(program.demand)
+    resources, machines = len(machine.rules.resources), min(program.usable(machine), jobs)
+    tails, columns = parameters().cover_tails // max(resources // 2, 1), parameters().cover_columns
+    # A column is in the list of each node on a path, and a growing vector has up to twice the room that it needs.
+    column_bytes = 32 * (resources + min(len(program.demand), 2 * jobs // machines) + 2) + 8 * machines
+    model, room = _model(program), claim()
+    if model is None or not room.covers(tails * (36 + 48 * resources) + columns * column_bytes):
+        return None
+    search = _any_rules.exact_cover(model, tails, columns)
+    while not search.advance(parameters().cover_slice):
+        yield None
+    if search.gave_up():
+        return None
+    return search.plan(checkpoint) if search.found() else Refuted()
+
+
 def _start(program: Program) -> Plan:
     """A greedy plan. The search places whatever it lacks."""
     if program.penalties or any(machine.optional for machine in program.machine_types):

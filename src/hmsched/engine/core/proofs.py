@@ -32,6 +32,20 @@ class Prices(NamedTuple):
     scale: int = 0
 
 
+class ClassPrices(NamedTuple):
+    """Prices under which a machine also earns a premium for each class on it, given as (a job of the class, premium).
+
+    The demand is worth each premium once for every machine that its class needs alone.
+    """
+
+    prices: Prices
+    premiums: Sequence[tuple[int, int]]
+
+
+class Components(NamedTuple):
+    """However the classes are linked by the machines that they share, their setups leave too little room."""
+
+
 class Congruences(NamedTuple):
     """Prices that miss a refutation by a gap, and congruences with a coefficient for each job and machine type.
 
@@ -80,5 +94,7 @@ class Covered(NamedTuple):
     proof: Proof
 
 
-Proof: TypeAlias = Totals | Function | Prices | Congruences | Mixes | Pieces | Balanced | Covered | None
+Proof: TypeAlias = (
+    Totals | Function | Prices | ClassPrices | Components | Congruences | Mixes | Pieces | Balanced | Covered | None
+)
 """None stands for a search tree, which is not recorded."""

@@ -87,6 +87,17 @@ def _several_costs(objective: Objective) -> bool:
     return len(types) <= parameters().mix_types and sum(bool(machine.cost and machine.count) for machine in types) > 1
 
 
+def _classes(objective: Objective) -> bool:
+    return isinstance(objective, (CostObjective, TimeObjective)) and bool(objective.instance.classes)
+
+
+def _several_rules(objective: Objective) -> bool:
+    """Classes or vectors, under which pricing and bin completion are slow to find the few configurations that fit."""
+    if not isinstance(objective, (CostObjective, TimeObjective)):
+        return False
+    return _classes(objective) or len(objective.instance.steps) > 1
+
+
 _ALL = ("machines", "blocks", "weighted-bins")
 _WITH_LP = ("machines", "blocks")
 _BLOCKS = ("blocks",)
@@ -114,6 +125,10 @@ SEARCHES = [
     ),
     Search("local-search", "moves and swaps jobs between machines", Stage.MAIN),
     Search("bin-completion", "fills one machine after the other, exhaustively", Stage.MAIN),
+    Search(
+        "exact-cover", "lists all configurations, if few fit", Stage.MAIN, applies=_several_rules, share=2, delay=100
+    ),
+    Search("class-components", "a bound from the classes that share machines", Stage.MAIN, applies=_classes, delay=4),
     Search("residues", "long machines, modulo the gcd of their plentiful sizes", Stage.MAIN),
     Search("block-ip", "integer programs over whole blocks", Stage.MAIN, _BLOCKS),
     Search("any-packing", "looks for any packing, if there is none yet", Stage.ONE_TRY, _WEIGHTED),

@@ -14,7 +14,7 @@ def check_totals(decision: Decision, proof: object, limits: Limits) -> None:
     types = decision.machine_types
     if not types and not decision.penalties and any(decision.counts):
         return
-    spread = _machines_of_classes(decision)
+    spread = machines_of_classes(decision) if any(name is not None for name in decision.classes) else {}
     for windows in zip(*[machine.windows for machine in types], strict=True):
         pairs = list(zip(types, windows, strict=True))
         total, setups = decision.total(windows[0]), windows[0].setups
@@ -30,14 +30,13 @@ def check_totals(decision: Decision, proof: object, limits: Limits) -> None:
     raise Unproven("the totals leave room for a better solution")
 
 
-def _machines_of_classes(decision: Decision) -> dict[str, int]:
-    """The fewest machines that run each class, if all jobs are placed."""
-    spread = {name: 1 for name in decision.classes if name is not None}
-    for windows in zip(*[machine.windows for machine in decision.machine_types], strict=True) if spread else ():
+def machines_of_classes(decision: Decision) -> dict[str | None, int]:
+    """The fewest machines that run each class, and the jobs without one, if all jobs are placed."""
+    spread = dict.fromkeys(decision.classes, 1)
+    for windows in zip(*[machine.windows for machine in decision.machine_types], strict=True):
         totals = dict.fromkeys(spread, 0)
         for name, weight, count in zip(decision.classes, windows[0].weights, decision.counts, strict=True):
-            if name is not None:
-                totals[name] += weight * count
+            totals[name] += weight * count
         for name, total in totals.items():
             room = max(window.high for window in windows) - windows[0].setups.get(name, 0)
             spread[name] = max(spread[name], -(-total // max(room, 1)))

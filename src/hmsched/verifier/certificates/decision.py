@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from math import gcd, lcm
 from operator import mul
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hmsched.model import BIN_OBJECTIVES, Job, Number, Problem
 from hmsched.model import MachineType as GivenMachine
@@ -18,7 +18,7 @@ class Window(NamedTuple):
     """A machine's load, which is its jobs' weights and one setup for each class on it, lies in [low, high]."""
 
     weights: list[int]
-    setups: dict[str, int]
+    setups: Mapping[Any, int]
     low: int
     high: int
     limits: list[int | None]

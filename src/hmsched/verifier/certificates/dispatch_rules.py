@@ -6,6 +6,7 @@ from math import gcd
 from operator import mul
 from typing import TypeVar
 
+from hmsched.verifier.certificates.class_rules import check_class_prices, check_components
 from hmsched.verifier.certificates.counting import check_function, check_totals
 from hmsched.verifier.certificates.decision import Decision
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers
@@ -21,6 +22,8 @@ _RULES = {
     "prices": check_prices,
     "mixes": check_mixes,
     "pieces": check_pieces,
+    "components": check_components,
+    "class-prices": check_class_prices,
 }
 
 
