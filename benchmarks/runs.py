@@ -13,7 +13,12 @@ from families import Document
 
 import hmsched
 
-PEERS = {"arc-flow": "arcflow.py", "CP-SAT": "cpsat.py", "prtpy": "with_prtpy.py"}
+PEERS = {
+    "arc-flow": {"plain": "arcflow.py", "stock": "arcflow_stock.py"},
+    "CP-SAT": {"plain": "cpsat.py", "stock": "cpsat_rules.py", "rules": "cpsat_rules.py"},
+    "prtpy": {"plain": "with_prtpy.py"},
+}
+"""Each peer's script for each kind of problem that it takes."""
 OWN = {"hmsched": [], "hmsched-1": ["--threads", "1"], "baseline": []}
 """`baseline` is the hmsched of another Python, which the environment variable HMSCHED_BASELINE names."""
 GRACE = 1
@@ -53,14 +58,34 @@ def metered(command: list[str], seconds: float) -> tuple[str, float, float]:
 
 
 def applies(solver: str, problem: Document) -> bool:
-    """The peers take plain makespan and bin packing, in positive integers."""
-    keys = {"makespan": {"machines"}, "bins": {"capacity", "kerf"}}.get(problem.get("objective", ""))
-    return solver in OWN or (
-        keys is not None
-        and all(type(problem[key]) is int and key in keys for key in problem.keys() - {"objective", "jobs", "format"})
-        and all(job.keys() <= {"size", "count", "name"} for job in problem["jobs"])
-        and all(type(job["size"]) is int and job["size"] > 0 for job in problem["jobs"])
-    )
+    return solver in OWN or _kind(problem) in PEERS[solver]
+
+
+def _kind(problem: Document) -> str | None:
+    """What a peer must be able to do. All of them take only whole numbers."""
+    objective, jobs = problem.get("objective"), problem.get("jobs", ())
+    rules = {key: value for key, value in problem.items() if key not in ("objective", "jobs", "format")}
+    if not _whole([list(rules.values()), [job["size"] for job in jobs]]):
+        return None
+    if not all(job.keys() <= {"size", "count", "name", "class"} for job in jobs):
+        return None
+    scalar = all(type(job["size"]) is int and job["size"] > 0 for job in jobs)
+    if scalar and all(type(value) is int for value in rules.values()):
+        if rules.keys() <= {"makespan": {"machines"}, "bins": {"capacity", "kerf"}}.get(objective, set()):
+            return "plain"
+        if objective == "feasible" and rules.keys() == {"machines", "min_load"}:
+            return "rules"
+    if objective != "bins":
+        return None
+    if rules.keys() == {"machines"} and all(kind.keys() <= {"capacity", "cost", "count"} for kind in rules["machines"]):
+        return "stock" if scalar else "rules"
+    return "rules" if rules.keys() <= {"capacity", "max_classes", "setups"} else None
+
+
+def _whole(value: object) -> bool:
+    if isinstance(value, (list, dict)):
+        return all(map(_whole, value.values() if isinstance(value, dict) else value))
+    return type(value) is int
 
 
 def run_case(group: str, case: Document, solvers: list[str], limit: float) -> list[Run]:
@@ -91,7 +116,8 @@ def _run(
     if solver in OWN:
         arguments = ["-m", "hmsched", "solve", str(path), "--json", "--time-limit", str(limit), *OWN[solver]]
     else:
-        arguments = [str(Path(__file__).parent / "peers" / PEERS[solver]), str(path), str(limit)]
+        script = PEERS[solver][str(_kind(json.loads(path.read_text())))]
+        arguments = [str(Path(__file__).parent / "peers" / script), str(path), str(limit)]
     python = os.environ["HMSCHED_BASELINE"] if solver == "baseline" else sys.executable
     output, seconds, megabytes = metered([python, *arguments], limit + GRACE)
     outcome, value, certified = "unproven", None, False

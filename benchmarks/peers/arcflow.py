@@ -8,14 +8,13 @@ Arc = tuple[int, int]
 """The load before the job, and the job."""
 
 
-def arcs_within(instance: Instance, capacity: int) -> list[Arc]:
+def arcs_within(sizes: list[int], counts: list[int], capacity: int) -> list[Arc]:
     """Jobs enter a machine by falling size, and no path needs more copies of one than there are."""
     loads, arcs = {0}, []
-    for job in instance.order:
-        size = instance.sizes[job]
+    for job, size in sorted(enumerate(sizes), key=lambda pair: -pair[1]):
         copies_before: dict[int, int] = {}
         for start in sorted(loads):
-            for copies, load in zip(range(instance.counts[job]), range(start, capacity - size + 1, size), strict=False):
+            for copies, load in zip(range(counts[job]), range(start, capacity - size + 1, size), strict=False):
                 if copies_before.get(load, copies + 1) <= copies:
                     break
                 copies_before[load] = copies
@@ -29,7 +28,7 @@ def least_flow(instance: Instance, capacity: int, most: int | None, any_will_do:
     import highspy
     import numpy as np
 
-    arcs = arcs_within(instance, capacity)
+    arcs = arcs_within(instance.sizes, instance.counts, capacity)
     tails, jobs = np.array(arcs).T
     heads = tails + np.array(instance.sizes)[jobs]
     loads = np.union1d(tails, heads)

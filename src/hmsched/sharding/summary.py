@@ -38,7 +38,7 @@ def summary(split: Split) -> str:
         if longest.time == slowest:
             lines.append(f"limited by the {named}; more shards would not help")
         else:
-            lines.append(f"the longest is the {named}; no number of shards is faster")
+            lines.append(f"the longest is the {named}; no split can be faster than that")
     return "\n".join([*lines, f"fingerprint {split.fingerprint}", ""])
 
 
