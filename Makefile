@@ -11,7 +11,7 @@ CLANG_PACKAGES := clang-15 libc++-15-dev libc++abi-15-dev
 PROGRAM_PACKAGES := chromium fonts-liberation libreoffice-calc poppler-utils
 NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/engine/test_search_compiled.py \
 	tests/test_weighted_bins.py tests/test_preferences.py tests/sharding/test_splits.py \
-	tests/test_quick_balance.py tests/test_training.py
+	tests/test_quick_balance.py tests/test_training.py tests/engine/test_vectors.py
 
 .PHONY: example test test-programs test-torch test-datasets stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 

@@ -19,6 +19,7 @@ NATIVE_TESTS = [
     "tests/engine/test_packing.py",
     "tests/engine/test_pricing.py",
     "tests/engine/test_search_compiled.py",
+    "tests/engine/test_vectors.py",
     "tests/test_weighted_bins.py",
     "tests/test_training.py",
     "tests/test_quick_balance.py",

@@ -22,6 +22,13 @@ using Wide = Int128;
 #define HMSCHED_INDEPENDENT
 #endif
 
+// Keeps the next short loop a loop. Unrolled first, it would not become vector instructions.
+#if defined(__GNUC__) && !defined(__clang__) && !defined(HMSCHED_PORTABLE)
+#define HMSCHED_LANES _Pragma("GCC unroll 4")
+#else
+#define HMSCHED_LANES
+#endif
+
 // Compiles a function for several vector instruction sets. The loader picks one, so a wheel runs on every processor.
 #if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__) && !defined(__SANITIZE_THREAD__) && \
     !defined(HMSCHED_PORTABLE)

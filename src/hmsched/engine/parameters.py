@@ -70,6 +70,33 @@ class Parameters(NamedTuple):
     component_classes: int = 13  # the most, since all sets of them are listed
     component_slice: int = 8000  # pairs of sets in about a millisecond
 
+    # Vector sizes
+    vector_types: int = 30  # of jobs and machines together; fewer need no searches of their own
+    vector_jobs: int = 100_000  # the most that those searches list,
+    vector_jobs_a_type: int = 50  # or so many for each type, since the LP is better at high counts
+    vector_jobs_a_slice: int = 100  # of a plan, that are handed over and checked in about a millisecond
+    vector_dimensions: int = 256  # the most
+    vector_slice: int = 300_000  # C++ steps in about a millisecond
+    vector_slices_a_call: int = 4  # the most, of emptying bins
+    types_a_patient_slice: int = 16  # job and machine types for each slice that the first emptying goes without a gain
+    early_emptying_slices: int = 600  # the most that it takes in all
+    blend_rounds: int = 200  # of weighing the dimensions against each other
+    blend_work: int = 4_000_000  # fewer rounds, where they would look at more capacities than this
+    clique_jobs: int = 3000  # the bulkiest, among which conflicts are sought
+    rough_lp_jobs_a_bin: int = 6  # the most, on average
+    rough_lp_sizes: int = 30_000  # job types times dimensions, since a round cannot pause
+    rough_lp_steps: int = 100  # of the first-order method, between two rounds of pricing
+    rough_lp_nodes: int = 60  # of pricing from each start, in such a round
+    rough_lp_most_nodes: int = 500  # up to which they double when a proof finds what they missed
+    rough_lp_rounds: int = 150  # the most before a dive
+    rough_lp_near: float = 0.02  # prices are worth a proof once no known column gains more than this share of a bin
+    rough_lp_proof_slices: int = 250  # for a proof; they double when one runs out
+    rough_lp_longest_proof: int = 2000  # in slices; the verifier could not follow a longer one
+    rough_lp_proof_nodes: int = 2_000_000  # the most from one start
+    rough_lp_dive_steps: int = 10  # the first dive fixes one in so many of the bins left at a time
+    rough_lp_repair_slices: int = 60  # without a gain, for emptying bins after a dive
+    rough_lp_retries: int = 3  # dives that are made although the LP promises no better plan
+
     # Huge counts
     long_machine_jobs: int = 16  # copies of a job for each machine, from which machines count as long
     plentiful_copies: int = 8  # with fewer for each machine, a job type is scarce

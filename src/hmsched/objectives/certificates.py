@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 
 from hmsched.engine.core.proofs import (
     Balanced,
+    Blend,
     ClassPrices,
     Components,
     Congruences,
@@ -51,6 +52,8 @@ def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate 
         case Function(shape, step, parts, capacity, resource):
             function = {"shape": shape, "step": step} | ({"parts": parts} if shape == "rounding" else {})
             return {"rule": "function", "window": resource, "capacity": capacity, **function}
+        case Blend(factors):
+            return {"rule": "blend", "factors": list(factors)}
         case Balanced(Pieces()):
             return None  # What is scarce in the kernel need not be in the problem.
         case Balanced(inner):

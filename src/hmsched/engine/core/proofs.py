@@ -20,6 +20,12 @@ class Function(NamedTuple):
     resource: int = 0
 
 
+class Blend(NamedTuple):
+    """A factor for each resource. Under their weighted sum, the jobs need more room than the budget buys."""
+
+    factors: Sequence[int]
+
+
 class Prices(NamedTuple):
     """A price for each job, `values[job] / scale`, at which the demand is worth more than the machines can hold.
 
@@ -95,6 +101,17 @@ class Covered(NamedTuple):
 
 
 Proof: TypeAlias = (
-    Totals | Function | Prices | ClassPrices | Components | Congruences | Mixes | Pieces | Balanced | Covered | None
+    Totals
+    | Function
+    | Blend
+    | Prices
+    | ClassPrices
+    | Components
+    | Congruences
+    | Mixes
+    | Pieces
+    | Balanced
+    | Covered
+    | None
 )
 """None stands for a search tree, which is not recorded."""

@@ -21,6 +21,7 @@ from hmsched.objectives.times import Makespan, TimeObjective
 
 if TYPE_CHECKING:
     from hmsched.engine.deciders import LinearDecider
+    from hmsched.engine.vectors.model import Vectors
 
 
 class Shared:
@@ -37,6 +38,13 @@ class Shared:
     def lp(self) -> LinearDecider:
         """For `lp-bound` and one search `after` it, which so inherits its columns."""
         return self.new_lp()
+
+    @cached_property
+    def vectors(self) -> Vectors:
+        from hmsched.engine.vectors.model import Vectors
+
+        objective = self.state.objective
+        return Vectors(objective.program(objective.ceiling))
 
 
 class Stage(Enum):
@@ -98,6 +106,20 @@ def _several_rules(objective: Objective) -> bool:
     return _classes(objective) or len(objective.instance.steps) > 1
 
 
+def _vector_bins(objective: Objective) -> bool:
+    """Whether the jobs go into bins with capacities in several dimensions, and no other rule but job slots."""
+    if not isinstance(objective, CostObjective) or objective.instance.problem.objective != "bins":
+        return False
+    instance, tuning = objective.instance, parameters()
+    if not 1 < len(instance.steps) <= tuning.vector_dimensions:
+        return False
+    types = objective.program(objective.ceiling).machine_types
+    kinds = len(instance.demand) + len(types)
+    if kinds < tuning.vector_types or sum(instance.demand) > min(tuning.vector_jobs, kinds * tuning.vector_jobs_a_type):
+        return False
+    return not any(r.low > 0 or r.setups or r.limits for machine in types for r in machine.rules.resources)
+
+
 _ALL = ("machines", "blocks", "weighted-bins")
 _WITH_LP = ("machines", "blocks")
 _BLOCKS = ("blocks",)
@@ -108,6 +130,8 @@ SEARCHES = [
     Search("greedy-plan", "best fit decreasing, or longest first", Stage.FIRST_PLAN, _ALL),
     Search("counting-bounds", "bounds from totals and dual feasible functions", Stage.QUICK_BOUND),
     Search("whole-bins", "the cheapest whole bins that hold the total", Stage.QUICK_BOUND, applies=_several_costs),
+    Search("vector-bounds", "conflicts, or a blend of the dimensions", Stage.QUICK_BOUND, applies=_vector_bins),
+    Search("vector-greedy", "greedy rules for vector sizes", Stage.ONE_TRY, applies=_vector_bins),
     Search("repeated-sample", "packs a sample of the jobs and repeats it", Stage.ONE_TRY, applies=_many_jobs),
     # Loading the LP's solver costs more than most solves, hence the delay. The first row of a stage gets a thread.
     Search("lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16),
@@ -124,6 +148,8 @@ SEARCHES = [
         after="lp-bound",
     ),
     Search("local-search", "moves and swaps jobs between machines", Stage.MAIN),
+    Search("bin-emptying", "empties bins under weighted overloads", Stage.MAIN, applies=_vector_bins, share=3),
+    Search("vector-lp", "a rough configuration LP, and dives", Stage.MAIN, applies=_vector_bins, share=6),
     Search("bin-completion", "fills one machine after the other, exhaustively", Stage.MAIN),
     Search(
         "exact-cover", "lists all configurations, if few fit", Stage.MAIN, applies=_several_rules, share=2, delay=100

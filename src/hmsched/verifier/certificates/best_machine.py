@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from hmsched.verifier.certificates.decision import Decision, MachineType, Window
 from hmsched.verifier.certificates.fields import Limits, Unproven, size_of
+from hmsched.verifier.certificates.subsets import by_subsets, suits_subsets
 
 MOST_RESIDUE_STEPS = 3_000_000
 """A step on long numbers counts as several."""
@@ -198,6 +199,9 @@ def by_all_rules(
     """For each sum of the jobs' residues, the best worth above `enough` of a set of jobs that keeps every rule."""
     windows, dates = machine.windows, decision.dates
     copies = _most_copies(decision, machine, None if residues else prices)
+    if not residues and suits_subsets(machine, copies):
+        worth = by_subsets(machine, copies, prices, enough, limits)
+        return {(): worth} if worth > enough else {}
     jobs = [job for job, most in enumerate(copies) if most > 0]
     jobs.sort(key=lambda j: (dates[j] is None, dates[j], -Fraction(prices[j], windows[0].weights[j] or 1)))
     ratios = [_best_ratios(window, jobs, prices) for window in windows]

@@ -1,10 +1,12 @@
-"""The rules that need no pricing: totals, and dual feasible functions."""
+"""The rules that need no pricing: totals, their blends, and dual feasible functions."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
+from fractions import Fraction
 from operator import mul
 
+from hmsched.model import Number
 from hmsched.verifier.certificates.decision import Decision
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers, positive
 
@@ -28,6 +30,32 @@ def check_totals(decision: Decision, proof: object, limits: Limits) -> None:
             if total and all(total * f.cost > decision.budget * w.high for f, w in pairs if w.high > 0):
                 return
     raise Unproven("the totals leave room for a better solution")
+
+
+def check_blend(decision: Decision, proof: object, limits: Limits) -> None:
+    """A weighted sum of the windows is a window too. The budget buys too little of it, even in parts of machines."""
+    types = decision.machine_types
+    if not types:
+        return check_totals(decision, proof, limits)
+    factors = integers(entry(proof, "factors"), "factors", len(types[0].windows))
+    if decision.penalties or min(factors) < 0:
+        raise Unproven("a factor is negative, or jobs may be left out")
+    wanted: Number = sum(map(mul, factors, map(decision.total, types[0].windows)))
+    offers = []
+    for machine in types:
+        limits.check()
+        highs = [window.high for window in machine.windows]
+        room = sum(map(mul, factors, highs)) if min(highs) >= 0 else 0
+        if machine.cost:
+            offers.append((Fraction(room) / machine.cost, machine.cost * machine.count))
+        else:
+            wanted -= room * machine.count
+    money = decision.budget
+    for rate, price in sorted(offers, reverse=True):
+        spent = min(price, money)
+        wanted, money = wanted - rate * spent, money - spent
+    if wanted <= 0:
+        raise Unproven("under its factors the budget buys enough room")
 
 
 def machines_of_classes(decision: Decision) -> dict[str | None, int]:

@@ -7,7 +7,7 @@ from operator import mul
 from typing import TypeVar
 
 from hmsched.verifier.certificates.class_rules import check_class_prices, check_components
-from hmsched.verifier.certificates.counting import check_function, check_totals
+from hmsched.verifier.certificates.counting import check_blend, check_function, check_totals
 from hmsched.verifier.certificates.decision import Decision
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers
 from hmsched.verifier.certificates.mix_rule import check_mixes
@@ -19,6 +19,7 @@ T = TypeVar("T")
 _RULES = {
     "totals": check_totals,
     "function": check_function,
+    "blend": check_blend,
     "prices": check_prices,
     "mixes": check_mixes,
     "pieces": check_pieces,

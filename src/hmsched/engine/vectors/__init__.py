@@ -1,0 +1,1 @@
+"""Packing into bins whose only rules are capacities in several dimensions."""

@@ -1,0 +1,53 @@
+from collections.abc import Sequence
+from typing import TypeAlias
+
+_Table: TypeAlias = Sequence[Sequence[int]]
+_Packing: TypeAlias = list[tuple[int, list[int]]]
+
+WHOLE_BIN: int
+MOST_COPIES: int
+GREEDY_RULES: int
+
+class Model:
+    """Tables have a row for each job, and for each type of bin. Raises OverflowError for a size above 2**22."""
+
+    def __init__(
+        self, demand: Sequence[int], sizes: _Table, capacities: _Table, stock: Sequence[int], costs: Sequence[int], /
+    ) -> None: ...
+    def blend(self, rounds: int, /) -> list[float]:
+        """A factor for each dimension, under which the blended total costs most."""
+    def ranked_types(self, factors: Sequence[float], /) -> list[int]: ...
+    def conflicting_jobs(self, most: int, /) -> list[int]:
+        """Jobs of which no two copies share a bin of the first type."""
+    def copies_in_a_bin(self, job: int, demand: int, /) -> int: ...
+
+class Greedy:
+    def __init__(self, model: Model, types: Sequence[int], rule: int, /) -> None: ...
+    def advance(self, work: int, /) -> bool:
+        """Whether it has ended."""
+    def found(self) -> bool: ...
+    def cost(self) -> int: ...
+    def packing(self) -> _Packing: ...
+
+class Emptying:
+    def __init__(self, model: Model, types: Sequence[int], start: _Packing, /) -> None: ...
+    def advance(self, work: int, /) -> bool:
+        """Whether it has found a packing, which is cheaper than its last."""
+    def ended(self) -> bool: ...
+    def cost(self) -> int: ...
+    def packing(self) -> _Packing: ...
+
+class CoveringLp:
+    def __init__(self, model: Model, start: _Packing, /) -> None: ...
+    def improve(self, steps: int, nodes: int, /) -> int:
+        """New prices and columns. Returns the most that a known column is worth."""
+    def prove(self, floor: int, nodes: int, work: int, /) -> int:
+        """A worth from `floor` up that no column exceeds; 0 if it needs more work, and -1 if it gives up."""
+    def round(self, least: int, noise: float, /) -> int:
+        """Fix some columns, and return the number of jobs left."""
+    def branch(self) -> CoveringLp: ...
+    def prices(self) -> list[int]: ...
+    def demand_worth(self) -> int: ...
+    def packing(self) -> _Packing:
+        """The fixed columns."""
+    def work(self) -> int: ...
