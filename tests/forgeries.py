@@ -50,6 +50,9 @@ def forged(problem, best, genuine, rng):
         return
     if not isinstance(problem, Problem):
         yield from _block_proofs(problem, genuine, rng)
+    elif problem.objective == "weighted-bins":
+        yield from _position_proofs(problem, genuine, rng)
+        yield from _proofs(JobTypes(problem).decision(), None, rng)
     elif problem.objective == "envy":
         yield from _envy_certificates(best, genuine, JobTypes(problem).time_unit(), rng)
         yield from _proofs(JobTypes(problem).decision(), None, rng)
@@ -67,6 +70,21 @@ def _block_proofs(problem, genuine, rng):
         yield {"rule": "prices", "prices": [3 * price + rng.randint(-1, 1) for price in near]}
         factors = [rng.randint(0, 5) for _ in range(rows + len(problem.local_rhs))]
         yield {"rule": "lattice", "factors": factors, "modulus": rng.randint(1, 6)}
+
+
+def _position_proofs(problem, genuine, rng):
+    """Multipliers at and near the genuine ones, with gains that are too low, too few or out of order."""
+    yield {"rule": "densest"}
+    types = len(JobTypes(problem).counts)
+    near = {"prices": [rng.randint(-3, 30) for _ in range(types)], "fees": [0] * len(problem.machine_types), "rate": 1}
+    near |= {"gains": [[1, 30], [2, 9], [5, 0]]} | (genuine if genuine and "fees" in genuine else {})
+    for noise in (0, 1, near["rate"], 9 * near["rate"]):
+        moved = near | {key: [n + rng.randint(-noise, noise) for n in near[key]] for key in ("prices", "fees")}
+        for multipliers in (moved, moved | {"fees": near["fees"]}):
+            yield multipliers | {"rule": "bin-by-bin"}
+            gains = near["gains"]
+            for stated in (gains, gains[1:], gains[::-1], gains[:1], [[p, g // 2] for p, g in gains], [[1, 0]]):
+                yield multipliers | {"rule": "positions", "gains": stated}
 
 
 def _envy_certificates(best, genuine, unit, rng):

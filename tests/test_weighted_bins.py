@@ -7,6 +7,8 @@ from operator import mul, sub
 
 import pytest
 from brute_force import optimum
+from cross_checks import assert_true_of
+from forgeries import altered, assert_proves_nothing_false, forged
 from random_problems import random_mix
 
 import hmsched
@@ -56,6 +58,7 @@ def test_prices_keep_the_optimum_under_all_rules():
         problem = random_mix(seed, "weighted-bins")
         result, expected = hmsched.solve(problem, threads=1), optimum(problem)
         assert (result.value, result.bound) == (expected, expected), problem
+        assert_true_of(problem, expected, result)
 
 
 @pytest.mark.usefixtures("with_prices")
@@ -63,6 +66,29 @@ def test_prices_keep_the_optimum_of_longer_lines():
     for seed in range(30):
         result, expected = hmsched.solve(weighted(*draw(seed)), threads=1), by_table(*draw(seed))
         assert (result.value, result.bound) == (expected, expected), seed
+
+
+def test_certificates_show_the_optimum_and_no_more(tune):
+    tune(unpriced_states=0)
+    rules = set()
+    for seed in range(20):
+        problem, best, rng = weighted(*draw(seed)), by_table(*draw(seed)), random.Random(seed)
+        result = hmsched.solve(problem, threads=1)
+        assert assert_true_of(problem, best, result), seed
+        rules.add(result.certificate["rule"])
+        for forgery in [altered(result.certificate, rng), *forged(problem, best, result.certificate, rng)]:
+            assert_proves_nothing_false(problem, best, forgery)
+    assert rules >= {"positions", "bin-by-bin"}
+
+
+@pytest.mark.parametrize("many", [10**4, 10**12])
+def test_the_bound_of_a_long_line_is_certified(many):
+    problem = weighted([31, 25, 47], [many, 2 * many, many], [6, 7, 2], 85)
+    result = hmsched.solve(problem, threads=1, gap="0.001")
+    assert result.certificate["rule"] == "positions"
+    assert hmsched.verify(problem, result).certified
+    forgery = hmsched.Result("unknown", bound=result.value + 1, certificate=result.certificate)
+    assert not hmsched.verify(problem, forgery).certified
 
 
 def test_a_coarse_grid_still_bounds_the_optimum():

@@ -25,7 +25,7 @@ def solved(kind, seed, shape="tiny"):
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_certificate_shows_its_own_claim_and_no_more(kind):
     certified = sum(assert_true_of(*solved(kind, seed)) for seed in SEEDS)
-    assert certified >= (1 if kind == "weighted-bins" else 0.7 * len(SEEDS))
+    assert certified >= 0.7 * len(SEEDS)
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -148,6 +148,8 @@ class Parameters(NamedTuple):
     recent_worths: int = 4  # prices that a box of mixes tries before it solves its own LP
     mix_slices: int = 100  # for the first try at packing a mix; they double with each try
     mix_tries: int = 24  # no time limit allows for more, so the packing must have given up by itself
+    mix_stall_slices: int = 150  # for each so many without a higher bound, the tree skips one more turn in between,
+    longest_mix_pause: int = 3  # up to so many
     most_mix_boxes: int = 5000  # each turn looks at all of them
 
     # Exact linear and integer programs
@@ -200,7 +202,9 @@ class Parameters(NamedTuple):
     certificate_lp_rows: int = 1200  # job types, up to which an LP is solved for one
     certificate_lattice_rows: int = 32  # job types, up to which congruences are sought
     certificate_placements: int = 200_000  # the most that the verifier is asked to go through
-    certificate_points: int = 100_000  # of a block, which the verifier lists
+    certificate_points: int = 100_000  # of a block, or ways to fill a weighted bin, which the verifier lists
+    certificate_bin_types: int = 100  # job types, up to which it searches weighted bins
+    certificate_bin_steps: int = 2 * 10**7  # sets of jobs times bins, up to which it does so without good prices
 
     # Cut lists
     tidied_lines_a_unit: int = 300  # of work for the preferences, at least one; half as much for the least stock

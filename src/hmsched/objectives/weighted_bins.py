@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from fractions import Fraction
+from math import comb, prod
 from operator import mul
 from typing import Any
 
 from hmsched.engine.core.program import MachineType, Plan, Program
-from hmsched.engine.core.proofs import Prices, Proof
+from hmsched.engine.core.proofs import Positions, Prices, Proof
+from hmsched.engine.exact.polytope import job_bounds
 from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.engine.weighted_bins.encoding import as_program, decoded
+from hmsched.engine.weighted_bins.lagrangian import SCALE
 from hmsched.engine.weighted_bins.ordered_bins import OrderedBins, fractional_bound
 from hmsched.model import Number
 from hmsched.model.numbers import normalised
-from hmsched.objectives.certificates import Certificate, written
+from hmsched.objectives.certificates import Certificate, type_prices, written
 from hmsched.objectives.certifying import Prover
 from hmsched.objectives.costs import in_units
 from hmsched.objectives.objective import Objective, SearchState
@@ -62,8 +65,35 @@ class WeightedBins(Objective):
         return {"schedule": in_order(self.instance, self.bins.in_order(decoded(self.bins, plan)))[0]}
 
     def certificate(self, state: SearchState, prove: Prover) -> Certificate | None:
-        """Only for infeasibility, which has nothing to do with the order."""
-        return super().certificate(state, prove) if state.lower > self.ceiling else None
+        if state.lower > self.ceiling:  # Infeasibility has nothing to do with the order.
+            return super().certificate(state, prove)
+        if state.lower <= self.floor:
+            return {"rule": "densest"}
+        proof, program = state.proof, self.bins.program
+        # The verifier counts the jobs of a bundle one by one, and so in another unit of weight.
+        if not isinstance(proof, Positions) or any(self.instance.bundled):
+            proof = Positions([0] * len(program.demand), [0] * len(program.machine_types), (), 0, sufficed=False)
+        multipliers = {"prices": type_prices(self.instance, proof.values)[0], "fees": list(proof.fees), "rate": SCALE}
+        if state.lower <= proof.bound:
+            return {"rule": "positions", **multipliers, "gains": [list(point) for point in proof.gains]}
+        return {"rule": "bin-by-bin", **multipliers} if self._is_short_search(proof) else None
+
+    def _is_short_search(self, proof: Positions) -> bool:
+        """Whether the verifier can list all bins, and then has good prices or few sets of jobs to go through."""
+        demand, most = self.bins.program.demand, parameters().certificate_bin_steps
+        if len(demand) > parameters().certificate_bin_types:
+            return False
+        bins = 0
+        for machine in self.bins.program.machine_types:
+            bounds = job_bounds(machine.rules, demand)
+            # Counts within their bounds, of no more jobs in all than fit of the smallest.
+            jobs = min(
+                [sum(bounds), *[max(r.high, 0) // min(r.weights) for r in machine.rules.resources if all(r.weights)]]
+            )
+            bins += min(prod(bound + 1 for bound in bounds), comb(jobs + len(demand), len(demand)))
+        if proof.sufficed:
+            return bins <= parameters().certificate_points
+        return bins * prod(count + 1 for count in demand) <= most
 
     def written(self, proof: Proof) -> Certificate | None:
         return written(self.instance, 1, proof._replace(scale=0) if isinstance(proof, Prices) else proof)

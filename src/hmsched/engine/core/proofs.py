@@ -100,6 +100,17 @@ class Covered(NamedTuple):
     proof: Proof
 
 
+class Positions(NamedTuple):
+    """For weighted bins: multipliers, and the gain at some positions, which show that no plan is below `bound`."""
+
+    values: Sequence[int]
+    fees: Sequence[int]
+    gains: Sequence[tuple[int, int]]
+    bound: int
+    sufficed: bool = True
+    """Whether the search beyond that bound has done without other multipliers."""
+
+
 Proof: TypeAlias = (
     Totals
     | Function
@@ -112,6 +123,7 @@ Proof: TypeAlias = (
     | Pieces
     | Balanced
     | Covered
+    | Positions
     | None
 )
 """None stands for a search tree, which is not recorded."""

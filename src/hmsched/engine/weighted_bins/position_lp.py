@@ -56,6 +56,8 @@ class PositionLP:
         self._rows = {position: row for row, position in enumerate(nodes, len(demand) + len(types))}
         self.bound = 0
         self.prices = Multipliers([0] * len(demand), [0] * len(types))
+        self.gains = [(1, 0)]
+        """At those prices, by position of the grid, up to the first that is 0."""
         # The units that keep the floats near 1: of bins, of each job, and of cost.
         self._unit = unit = max(1, bins // points)
         bounds = [job_bounds(machine.rules, demand) for machine in types]
@@ -121,9 +123,10 @@ class PositionLP:
             [y // most for y, most in zip(duals, self._most, strict=False)],
             [max(-duals[jobs + machine], 0) if machine in self._scarce else 0 for machine in range(types)],
         )
-        doubled_bound, added = 2 * self._dual.worth(prices), False
+        doubled_bound, added, gains = 2 * self._dual.worth(prices), False, []
         for position, doubled in self._grid.items():
             gain, bins = yield from self._dual.gain(prices, position)
+            gains.append((position, gain))
             if not gain and not self._windows[position][0]:
                 break  # gains never rise from here
             doubled_bound -= doubled * gain
@@ -132,7 +135,7 @@ class PositionLP:
                     added |= self._add(position, machine, configuration)
             yield None
         if (bound := -(-doubled_bound // (2 * SCALE))) >= self.bound:
-            self.bound, self.prices = bound, prices
+            self.bound, self.prices, self.gains = bound, prices, gains
         return added
 
     def rounded_down(self) -> Plan:

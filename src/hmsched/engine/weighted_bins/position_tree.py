@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.core.program import Plan, Program, merged
+from hmsched.engine.core.proofs import Positions
 from hmsched.engine.deciders import by_all_means
 from hmsched.engine.heuristics.greedy import first_plan
 from hmsched.engine.parameters import parameters
@@ -56,6 +57,8 @@ class BranchAndPrice:
         self._ordered = ordered._replace(program=ordered.program._replace(demand=demand))
         self._plan = merged({(k, tuple(e for e in jobs if demand[e[0]])): n} for (k, jobs), n in plan.items())
         self.lower, self._upper = lower, ordered.cost(plan)
+        self.proof: Positions | None = None
+        """The root's best multipliers. What `lower` has beyond their bound is owed to the search."""
 
     def run(self) -> Steps[None]:
         """Yields each better plan."""
@@ -115,6 +118,7 @@ class BranchAndPrice:
         if branch.split is None:
             return [(bound, branch._replace(step=branch.step // 4) if branch.step else None)]
         if not branch.splits:
+            self.proof = self.proof and self.proof._replace(sufficed=False)
             yield from self._dive(branch.columns)
         parts: list[tuple[int, Branch | None]] = []
         for heavier in (False, True):
@@ -132,8 +136,11 @@ class BranchAndPrice:
         relaxation = PositionLP(dual, self._plan, points, self._context, columns)
         for rounds in count(1):
             going = yield from relaxation.improve()
-            if not splits:
+            if not splits and (self.proof is None or relaxation.bound > self.proof.bound):
                 self.lower = max(self.lower, relaxation.bound)
+                (values, fees), demand = relaxation.prices, self._ordered.program.demand
+                values = [value if left else 0 for value, left in zip(values, demand, strict=True)]
+                self.proof = Positions(values, fees, relaxation.gains, relaxation.bound)
             if not going or relaxation.bound >= self._upper:
                 break
             if not splits and rounds % 4 == 0:

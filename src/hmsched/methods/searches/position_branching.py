@@ -16,6 +16,6 @@ def run(shared: Shared) -> Steps[None]:
     tree = BranchAndPrice(objective.bins, state.plan, state.lower, shared.context)
     for plan in tree.run():
         state.offer(plan)
-        state.refute(tree.lower - 1, None)
+        state.refute(tree.lower - 1, tree.proof)
         yield None
-    state.refute(tree.lower - 1, None)
+    state.refute(tree.lower - 1, tree.proof)

@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from hmsched.model import AnyProblem, Job, Number, Problem, Result
 from hmsched.verifier.certificates.blocks import check_blocks
-from hmsched.verifier.certificates.decision import JobTypes
+from hmsched.verifier.certificates.decision import JobTypes, common_unit
 from hmsched.verifier.certificates.dispatch_rules import refute
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, listed, number
+from hmsched.verifier.certificates.position_rules import refute_cost
 
 __all__ = ["Unproven", "check_certificate"]
 
@@ -62,6 +63,10 @@ def _check_schedules(jobs: JobTypes, bound: Number | None, certificate: object, 
         decision = jobs.decision(budget=_below(bound, jobs.cost_unit()))
     elif objective == "envy":
         return _check_envy(jobs, bound, certificate, limits)
+    elif objective == "weighted-bins":
+        unit = common_unit(jobs.weights)
+        weights = [weight // unit for weight in jobs.weights]
+        return refute_cost(jobs.decision(), weights, _below(bound, unit) // unit, certificate, limits)
     else:
         raise Unproven(f"no certificate shows a bound above 0 on {objective}")
     refute(decision, certificate, limits)

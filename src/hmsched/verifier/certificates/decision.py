@@ -79,7 +79,8 @@ class JobTypes:
         merged = merged_jobs(problem, present, slots=short, classes=limited, materials=mixed)
         self.counts = list(merged.values())
         self.dates = [job.date for job in merged]
-        self.penalties = [job.weight for job in merged] if problem.objective == "late-weight" else []
+        self.weights = [job.weight for job in merged]
+        self.penalties = self.weights if problem.objective == "late-weight" else []
         # A window sees one class for each type, so where materials matter, each has classes of its own.
         self.classes = [repr((job.job_class, job.material)) if mixed else job.job_class for job in merged]
         examples = {name: job for name, job in zip(self.classes, merged, strict=True) if name is not None}
