@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from hmsched.engine.colgen.mix_tree import MixTree
 from hmsched.engine.core.answers import Steps
+from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import pause
 from hmsched.methods.searches import Shared
 
 
@@ -11,6 +13,10 @@ def run(shared: Shared) -> Steps[None]:
     state = shared.state
     columns = [*shared.lp.columns(), *(state.plan or ())]
     tree = MixTree(lambda: state.objective.program(state.upper - 1), state.refute, columns, shared.context)
+    lower, stalled = state.lower, 0
     for plan in tree.search():
         state.offer(plan)
         yield None
+        lower, stalled = state.lower, 0 if state.lower > lower else stalled + 1
+        # While the bound stands still, it is mostly the plan that is missing, and other searches find that sooner.
+        yield from pause(min(stalled // parameters().mix_stall_slices, parameters().longest_mix_pause))
