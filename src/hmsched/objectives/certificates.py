@@ -15,6 +15,7 @@ from hmsched.engine.core.proofs import (
     Congruences,
     Covered,
     Function,
+    Mixes,
     Pieces,
     Prices,
     Proof,
@@ -83,6 +84,13 @@ def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate 
             return both | {"rule": "class-prices", "prices": numbers[: len(order)], "premiums": numbers[len(order) :]}
         case Components():
             return {"rule": "components"}
+        case Mixes(worths, tree):
+            valuations = []
+            for values, most in worths:
+                prices, scale = type_prices(instance, values)
+                valuations.append({"prices": prices, "worths": [scale * worth for worth in most]})
+            steps = [step if isinstance(step, int) else list(step) for step in tree]
+            return {"rule": "mixes", "valuations": valuations, "tree": steps}
         case Congruences(prices, congruences, modulus):
             order, jobs = _input_order(instance), len(instance.demand)
             rows = [[*[row[job] for job in order], *row[jobs:]] for row in congruences]
