@@ -1,10 +1,13 @@
 #include <nanobind/ndarray.h>
 
+#include <charconv>
 #include <stdexcept>
+#include <string>
 
 #include "common/python.hpp"
 #include "sequences/best_fit.hpp"
 #include "sequences/exact_fill.hpp"
+#include "sequences/spread.hpp"
 
 namespace {
 
@@ -106,6 +109,27 @@ nb::list lists(Array<const Item> items, Ints starts, Ints ends) {
     return all;
 }
 
+nb::str schedule_json(Ints bins, Ints ends, Ints jobs, Ints copies) {
+    require(bins.size() == ends.size() && jobs.size() == copies.size());
+    std::string text = "[";
+    text.reserve(40 * (jobs.size() + bins.size()));
+    const auto write = [&](const char* before, Int number, const char* after) {
+        char digits[20];
+        text.append(before).append(digits, std::to_chars(digits, digits + sizeof digits, number).ptr).append(after);
+    };
+    for (Int group = 0, entry = 0; group < Int(bins.size()); ++group) {
+        require(ends(group) <= Int(jobs.size()));
+        write(group ? ", {\"count\": " : "{\"count\": ", bins(group), ", \"machine\": 0, \"jobs\": [");
+        for (; entry < ends(group); ++entry) {
+            write("{\"job\": ", jobs(entry), ", \"count\": ");
+            write("", copies(entry), entry + 1 < ends(group) ? "}, " : "}");
+        }
+        text += "]}";
+    }
+    text += ']';
+    return nb::str(text.data(), text.size());
+}
+
 template <class Item>
 void bind_assignment(nb::module_& module) {
     const auto exact = nb::arg().noconvert();  // A converted copy would be filled in vain.
@@ -127,6 +151,11 @@ NB_MODULE(_sequences, module) {
                    ExactFill filler(items, eager, tries, std::move(check));
                    return packed([&] { return filler.run(); });
                });
+    module.def("spread", [](Ints sizes, Ints counts, Int machines, bool fill) {
+        require(machines > 0);
+        return packed([&] { return spread(histogram(sizes, counts, 1, 1), machines, fill); });
+    });
+    module.def("schedule_json", &schedule_json);
     bind_assignment<std::uint32_t>(module);
     bind_assignment<std::uint64_t>(module);
 }

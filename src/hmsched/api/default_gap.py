@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from hmsched.model import AnyProblem, Problem
+from hmsched.model.columns import Decimals
 
 MEASURED_GAP = Fraction(1, 10**9)
 MEASURED_MESSAGE = "stopped within a gap of 1e-9, as the sizes are decimals with many digits; a gap of 0 searches on"
@@ -15,8 +16,10 @@ def is_measured(problem: AnyProblem) -> bool:
     """Whether the value is a finish time, and some size a decimal with more than six places and six digits."""
     if not isinstance(problem, Problem) or problem.objective not in ("makespan", "maximin", "envy"):
         return False
+    columns = map(problem._table.sizes, range(problem.dimensions))
     return any(
         size.denominator > _FEW_DIGITS < size.numerator and not pow(10, size.denominator.bit_length(), size.denominator)
-        for dimension in range(problem.dimensions)
-        for size in problem.sizes(dimension)
+        for sizes in columns
+        if (sizes.denominator > _FEW_DIGITS if isinstance(sizes, Decimals) else Fraction in set(map(type, sizes)))
+        for size in sizes
     )

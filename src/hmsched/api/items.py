@@ -118,7 +118,7 @@ def _solved(context: Context, items: Items, gap: Numeric | None, **rules: Any) -
 
 def _many_packed(context: Context, problem: Problem, gap: Numeric | None) -> Result | None:
     """Few items are not worth loading numpy for."""
-    listed = len(problem.jobs if problem._item_jobs is None else problem._item_jobs)
+    listed = len(problem._table if problem._item_jobs is None else problem._item_jobs)
     if problem.machines is not None or listed < parameters().first_packing_items or context.without:
         return None
     from hmsched.api.many_items import packed

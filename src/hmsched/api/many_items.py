@@ -1,4 +1,4 @@
-"""`pack` on many items: a verified first packing, which the engine then tries to improve or to prove."""
+"""A long list: a verified first packing, which the engine then tries to improve or to prove."""
 
 from __future__ import annotations
 
@@ -28,6 +28,7 @@ def packed(context: Context, problem: Problem, gap: Number) -> Result | None:
     else:
         context.start = result
         searched = verified_result(context, problem, gap=gap, method="auto", epsilon=None)
+        context.start = None
         message = context.stop_reason if context.cut_short else searched.message
         proven = searched if (searched.bound or 0) > bound else result
         result = searched if searched.value is not None and searched.value < value else result

@@ -9,10 +9,11 @@ from contextlib import nullcontext, suppress
 from typing import Any, TypeAlias
 
 from hmsched.api.default_gap import MEASURED_GAP, MEASURED_MESSAGE, is_measured
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.shutdown import StoppedAtExit
 from hmsched.engine.runtime.statistics import SLICES_A_UNIT
-from hmsched.model import AnyProblem, InputError, ProgressCallback, Result
+from hmsched.model import AnyProblem, InputError, Number, Problem, ProgressCallback, Result
 from hmsched.model.checks import entries, shown, text, unknown
 from hmsched.model.jobs import Numeric
 from hmsched.model.memory_limit import memory_bytes
@@ -96,7 +97,36 @@ def start_clock(
 
 def solve_within(context: Context, problem: AnyProblem, **options: Any) -> Result:
     """`solve`, for a caller whose clock already runs."""
-    return concluded(context, problem, verified_result(context, problem, **options))
+    result = _from_arrays(context, problem, **options)
+    return result or concluded(context, problem, verified_result(context, problem, **options))
+
+
+def _from_arrays(
+    context: Context, problem: AnyProblem, *, gap: Numeric | None, method: str, early_stop: object = True, **others: Any
+) -> Result | None:
+    """A long list starts with a plan in arrays. A short one is not worth loading numpy for."""
+    if not isinstance(problem, Problem) or len(problem._table) < parameters().long_list or context.without:
+        return None
+    if (
+        method != "auto"
+        or early_stop is not True
+        or others.get("epsilon") is not None
+        or preference_names(others.get("prefer"))
+    ):
+        return None
+    from hmsched.api.many_items import packed
+
+    measured, share = _gap(problem, gap)
+    result = packed(context, problem, share)
+    if result is not None and measured and result.message == WITHIN_GAP:
+        result.message = MEASURED_MESSAGE
+    return result
+
+
+def _gap(problem: AnyProblem, gap: Numeric | None) -> tuple[bool, Number]:
+    """Whether it is the default for measured sizes, and the share."""
+    measured = gap is None and is_measured(problem)
+    return measured, MEASURED_GAP if measured else 0 if gap is None else non_negative(gap, "gap")
 
 
 def verified_result(
@@ -122,8 +152,7 @@ def verified_result(
         raise InputError(f"early_stop: {shown(early_stop)} is neither True nor False")
     if names := preference_names(prefer):
         check_preferences(problem, names)
-    measured = gap is None and is_measured(problem)
-    share = MEASURED_GAP if measured else 0 if gap is None else non_negative(gap, "gap")
+    measured, share = _gap(problem, gap)
     try:
         with StoppedAtExit(context):
             with saving_a_share(context) if names else nullcontext():

@@ -26,6 +26,8 @@ class Parameters(NamedTuple):
     # Greedy plans and counting bounds
     best_fit_refusals: int = 64  # machines that turn a job down before best fit opens a new one
     listed_lengths: int = 100_000  # from here on, numpy counts the equal ones in a list
+    long_list: int = 50_000  # from so many job types on, every solve makes its first plan in arrays, if it can
+    listed_jobs_a_type: int = 4  # up to so many, that plan may also place the jobs one by one
     first_packing_items: int = 1000  # from here on, `pack` makes its first packing in compiled code
     fill_pairs: int = 128  # pairs of items that it tries for the last gap of a bin
     spread_types: int = 256  # up to so many job types, each machine may get some of each

@@ -78,6 +78,8 @@ def read_within(check: Callable[[], object], path: Path, **keywords: Any) -> Any
 
             found = with_rules(found, reading)
         problem = Problem(**found)
+    if problem._has_materials or problem._has_together:
+        problem._table.jobs(check)  # These rules work on Job objects, which are made while the clock is watched.
     # A clock time is read as seconds.
     problem.unit = "s" if reading.unit and ":" in reading.unit else reading.unit
     problem.notes = (*reading.notes, *(f"{key}: has no effect on this file" for key in reading.idle_options()))

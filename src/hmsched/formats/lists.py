@@ -5,12 +5,13 @@ from __future__ import annotations
 from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import count
+from itertools import compress, count
 from typing import Any
 
 from hmsched.formats.limits import MAX_JOB_TYPES, within
 from hmsched.formats.reading import Reading
-from hmsched.model import Job, Number
+from hmsched.model.columns import Decimals, taken
+from hmsched.model.job_table import JobTable, table_of
 
 _SLICE = 2**20
 
@@ -44,26 +45,30 @@ def _tally(codes: array[int], distinct: int, reading: Reading) -> list[int]:
     return list(tally.tolist())
 
 
-def merged_jobs(codes: array[int], sizes: Sequence[Any], reading: Reading) -> list[Job]:
+def merged_jobs(codes: array[int], sizes: Sequence[Any], reading: Reading) -> JobTable:
     """One job for each distinct size in order of first appearance, where row i has the size `sizes[codes[i]]`."""
+    tally = _tally(codes, len(sizes), reading)
+    used = list(compress(range(len(sizes)), tally))  # A code's only row may have held totals.
+    sizes, counts = taken(sizes, used), taken(tally, used)
     # Two codes can mean one size, as with 5 and 5.0. A pair of ints is quicker to hash than a Fraction.
-    job_of_size: dict[tuple[int, int], int] = {}
-    job_of_code = list(range(len(sizes)))
-    jobs: list[Job] = []
-    renumbered = False
-    for code, rows in reading.paced(enumerate(_tally(codes, len(sizes), reading))):
-        if not rows:  # Its only row held totals.
-            continue
-        size: Number = sizes[code]
-        job = job_of_code[code] = job_of_size.setdefault(size.as_integer_ratio(), len(jobs))
-        renumbered |= job != code
-        if job == len(jobs):
-            jobs.append(Job(size, rows))
-        else:
-            jobs[job].count += rows
-    if renumbered:
-        for part in _slices(codes, reading):
+    keys: Sequence[object] = sizes.numerators if isinstance(sizes, Decimals) else sizes
+    if not {int}.issuperset(map(type, keys)):
+        keys = [size.as_integer_ratio() for size in reading.paced(sizes)]
+    if len(used) < len(tally) or len(set(keys)) < len(keys):
+        job_of_size: dict[object, int] = {}
+        job_of_code = [0] * len(tally)
+        firsts: list[int] = []
+        counts = []
+        for index, code in reading.paced(enumerate(used)):
+            job = job_of_code[code] = job_of_size.setdefault(keys[index], len(firsts))
+            if job == len(firsts):
+                firsts.append(index)
+                counts.append(0)
+            counts[job] += tally[code]
+        sizes = taken(sizes, firsts)
+        for part in _slices(codes, reading) if any(job_of_code[code] != code for code in used) else ():
             codes[part] = array("I", map(job_of_code.__getitem__, codes[part]))
+    jobs = table_of({"size": sizes, "count": counts}, reading.check)
     if len(jobs) < len(codes):
         reading.item_jobs = codes
         reading.notes.append(f"{len(codes):,} sizes, of which {len(jobs):,} distinct; equal ones are one job type")

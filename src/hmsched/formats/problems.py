@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from decimal import Decimal
+from itertools import chain, repeat
 from typing import Any, TypeVar
 
 from hmsched.formats.limits import MAX_JOB_TYPES, within
 from hmsched.formats.reading import Reading
 from hmsched.model import AnyProblem, InputError, Job, Machine, NFoldProblem, PQProblem, Problem
 from hmsched.model.checks import PROBLEM_FORMAT, check_format, entries, keyed, shown, unknown
+from hmsched.model.job_table import table_of
 from hmsched.model.numbers import non_negative
 
 _JOB_KEYS = ("count", "name", "weight", "class", "deadline", "due", "material", "together")
@@ -46,7 +49,7 @@ def _keys(document: object, reading: Reading) -> dict[str, Any] | PQProblem | NF
     if isinstance(document, dict) and _maps_names(document):
         for key in sorted(_RESERVED & document.keys()):
             reading.notes.append(f"there is no list of jobs, so {key!r} is read as the name of a job")
-        return {"jobs": _named_jobs(document.items(), len(document), reading)}
+        return {"jobs": _named_jobs(list(document), list(document.values()), reading)}
     check_format(document, PROBLEM_FORMAT)
     if isinstance(document, dict) and "kind" in document:
         return _algebraic(document)
@@ -54,7 +57,7 @@ def _keys(document: object, reading: Reading) -> dict[str, Any] | PQProblem | NF
         raise InputError("is a result, not a problem")
     keys = _given(keyed(document, "problem", ["jobs"], _PROBLEM_KEYS))
     keys.pop("format", None)
-    keys["jobs"] = _each(keys["jobs"], "jobs", _job, ("size",), _JOB_KEYS, reading)
+    keys["jobs"] = _jobs(keys["jobs"], "jobs", reading)
     if isinstance(keys.get("machines"), list):
         keys["machines"] = _each(keys["machines"], "machines", _machine, (), _MACHINE_KEYS, reading)
     return keys
@@ -71,19 +74,20 @@ def _maps_names(document: dict[str, Any]) -> bool:
     return not _RESERVED.issuperset(document) and {int, Decimal}.issuperset(map(type, document.values()))
 
 
-def _named_jobs(pairs: Iterable[Any], count: int, reading: Reading) -> list[Job]:
-    within(count, MAX_JOB_TYPES, "job types")
-    jobs = []
-    for name, size in reading.paced(pairs):
+def _named_jobs(names: list[Any], sizes: list[Any], reading: Reading) -> Sequence[Job]:
+    def job(name: str, size: Any) -> Job:
         try:
-            jobs.append(Job(size, name=name))
+            return Job(size, name=name)
         except InputError as error:
             raise InputError(f"{shown(name)}: {error}") from None
+
+    within(len(names), MAX_JOB_TYPES, "job types")
+    jobs = _by_column({"size": sizes, "name": names}, reading) or list(map(job, reading.paced(names), sizes))
     if not jobs:
         reading.notes.append("the object is empty, so there are no jobs")
-    elif all("::" in (job.name or "") for job in jobs):  # These are pytest's test ids, and it measures in seconds.
+    elif all("::" in name for name in names):  # These are pytest's test ids, and it measures in seconds.
         reading.unit = "s"
-    elif all(re.fullmatch(r"\d+(\.\d+)?", job.name or "") for job in jobs):
+    elif all(re.fullmatch(r"\d+(\.\d+)?", name) for name in names):
         reading.notes.append(
             "every name is a number, yet each entry is read as name: size, one job each; "
             'if they are size: count, write them as [{"size": 212, "count": 2}] or as a table'
@@ -91,11 +95,11 @@ def _named_jobs(pairs: Iterable[Any], count: int, reading: Reading) -> list[Job]
     return jobs
 
 
-def _listed_jobs(values: list[Any], reading: Reading) -> list[Job]:
+def _listed_jobs(values: list[Any], reading: Reading) -> Sequence[Job]:
     if isinstance(values[0], dict):
-        return _each(values, "", _job, ("size",), _JOB_KEYS, reading)
+        return _jobs(values, "", reading)
     if all(isinstance(pair, list) and len(pair) == 2 and isinstance(pair[0], str) for pair in values):
-        return _named_jobs(values, len(values), reading)
+        return _named_jobs([name for name, _ in values], [size for _, size in values], reading)
     from hmsched.formats.lists import Coded, merged_jobs
 
     coded = Coded()
@@ -110,6 +114,26 @@ def _listed_jobs(values: list[Any], reading: Reading) -> list[Job]:
         except InputError as error:
             raise InputError(f"[{coded.codes.index(code)}]{error}") from None
     return merged_jobs(coded.codes, sizes, reading)
+
+
+def _jobs(values: Any, place: str, reading: Reading) -> Sequence[Job]:
+    if isinstance(values, list) and len(values) <= MAX_JOB_TYPES and set(map(type, values)) == {dict}:
+        keys = {"size"}.union(reading.paced(chain.from_iterable(values)))
+        if keys <= {"size", *_JOB_KEYS}:
+            columns = {key: list(map(dict.get, reading.paced(values), repeat(key))) for key in keys}
+            if table := _by_column(columns, reading):
+                return table
+    return _each(values, place, _job, ("size",), _JOB_KEYS, reading)
+
+
+def _by_column(columns: dict[str, list[Any]], reading: Reading) -> Sequence[Job] | None:
+    """None if anything is wrong. Going through the jobs one by one then finds the first fault, and its place."""
+    with suppress(InputError):
+        if type(None) not in set(map(type, columns["size"])):
+            return table_of(
+                {"job_class" if key == "class" else key: own for key, own in columns.items()}, reading.check
+            )
+    return None
 
 
 def _job(keys: dict[str, Any]) -> Job:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,6 +12,7 @@ from hmsched.formats.reading import Reading
 from hmsched.formats.units import in_unit, measure
 from hmsched.model import InputError, Job, Machine, format_number
 from hmsched.model.checks import entries, is_list, shown
+from hmsched.model.job_table import JobTable
 from hmsched.model.numbers import natural
 
 _CLASHES = (("stock", "machines"), ("stock", "capacity"), ("stock", "speeds"))
@@ -92,9 +93,9 @@ class _Typed:
         # Sizes in seconds do not say whether the 8:00 of a flag is hours or minutes.
         return in_unit(*self._quantity(value, like_sizes), "h:mm:ss" if measure(unit) == unit == "s" else unit, value)
 
-    def loads(self, value: Any, jobs: list[Job]) -> Any:
+    def loads(self, value: Any, jobs: Sequence[Job]) -> Any:
         """One load, or where the sizes have dimensions, one for each with commas between."""
-        if isinstance(value, str) and "," in value and any(isinstance(job.size, tuple) for job in jobs):
+        if isinstance(value, str) and "," in value and any(JobTable.of(jobs).vectors()):
             value = value.split(",")
         return [self.load(entry, True) for entry in value] if is_list(value) else self.load(value, True)
 
@@ -135,14 +136,14 @@ def _speeds(value: object, stated: object, typed: _Typed) -> list[Machine]:
     return machines
 
 
-def _setups(value: object, jobs: list[Job], typed: _Typed) -> dict[str, Any]:
+def _setups(value: object, jobs: Sequence[Job], typed: _Typed) -> dict[str, Any]:
     if isinstance(value, Mapping):
         return {name: typed.load(time) for name, time in value.items()}
     common: dict[str, Any] = {}
     named: dict[str, Any] = {}
     for entry in _listed(value):
         if not isinstance(entry, str) or "=" not in entry:
-            classes = (job.job_class for job in jobs if job.job_class is not None)
+            classes = (name for name in JobTable.of(jobs).column("job_class") if name is not None)
             common = dict.fromkeys(classes, typed.load(entry))
             if not common:
                 raise InputError("no job has a class; in a table, name their column with --column class=NAME")

@@ -1,17 +1,19 @@
-"""For many whole lengths and one capacity: a packing and a bound in compiled code, before the engine is set up."""
+"""For a long list on equal bins or machines: a plan and a bound in compiled code, before the engine is set up."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
-from math import gcd
+from fractions import Fraction
+from math import lcm
 from typing import Any
 
 import numpy as np
 
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
-from hmsched.model import Number, Problem, Result
+from hmsched.model import Number, Problem, Result, normalised
+from hmsched.model.columns import on_grid
 from hmsched.model.flat_schedule import FlatSchedule
 from hmsched.native import _one_capacity, _sequences
 
@@ -19,34 +21,89 @@ _LIMIT = 2**62
 
 
 def first_packing(problem: Problem, context: Context, gap: Number) -> Result | None:
-    """For a problem of `pack`. None unless it is of this kind and every item fits. No limit cuts best fit short."""
-    capacity, kerf = problem.capacity, problem.kerf
-    if not (isinstance(capacity, int) and isinstance(kerf, int)) or problem.min_load or problem._has_materials:
+    """None unless the problem is of this kind and every item fits. No limit cuts the first plan short."""
+    if not _is_plain(problem):
         return None
-    sizes: list[Any] = [job.size for job in problem.jobs]
-    counts = [job.count for job in problem.jobs]
-    items = sum(counts)
-    if set(map(type, sizes)) != {int} or not items or not capacity or problem.max_jobs == 0:
+    machine = problem.machine_types[0]
+    capacity = machine.usable or (0,)
+    grid, counts = on_grid(problem._table.sizes(), "sizes"), problem._table.column("count")
+    denominator = lcm(grid.denominator, problem.kerf.denominator)
+    scale, kerf = denominator // grid.denominator, int(problem.kerf * denominator)
+    room, items = capacity[0] * denominator // 1 + kerf, sum(counts)
+    if not items or ((max(grid.numerators) + 1) * scale + kerf) * items + abs(room) >= _LIMIT:
         return None
-    if (max(sizes) + kerf + 1) * items + capacity + kerf >= _LIMIT:
+    jobs = _Sorted(np.array(grid.numerators, np.int64) * scale + kerf, np.array(counts, np.int64))
+    if not jobs.sizes[0]:
         return None
-    packer = _Packer(np.array(sizes, np.int64) + kerf, np.array(counts, np.int64), capacity + kerf, context)
-    if packer.sizes[0] > packer.capacity or not packer.sizes[0]:
+    if machine.count is not None:
+        return _spread(jobs, machine.count, Fraction(jobs.unit, denominator), context, gap)
+    if room <= kerf or jobs.sizes[0] > room // jobs.unit:
         return None
-    return packer.run(min(items, problem.max_jobs or items), gap)
+    return _Packer(jobs, room // jobs.unit, context).run(min(items, machine.max_jobs or items), gap)
+
+
+def _is_plain(problem: Problem) -> bool:
+    """Whether it is a makespan without any rule, or bins without any but the capacity, kerf, trim and `max_jobs`."""
+    machine, *others = problem.machine_types
+    if others or machine.speed != 1 or machine.cost != 1 or machine.min_load or machine.max_classes is not None:
+        return False
+    if problem.dimensions > 1 or problem.setups or problem._has_materials or problem._has_together:
+        return False
+    if problem.objective == "bins":
+        plain = machine.count is None and machine.capacity is not None and machine.max_jobs != 0
+    else:
+        plain = problem.objective == "makespan" and machine.max_jobs is None and not (machine.capacity or problem.kerf)
+    return plain and not problem._table.has("deadline")
+
+
+class _Sorted:
+    """The jobs from the largest down. Sizes are in the `unit` of presolve, which is also that of a certificate."""
+
+    def __init__(self, sizes: Any, counts: Any) -> None:
+        order = np.argsort(-sizes)
+        order = order[counts[order] > 0]
+        falls = np.diff(sizes[order]) != 0
+        if not falls.all():  # The quicker sort leaves equal sizes in any order.
+            order = np.sort(np.append(0, np.cumsum(falls)) * len(sizes) + order) % len(sizes)
+        self.order, self.counts = order, counts[order]
+        self.unit = int(np.gcd.reduce(sizes[order])) or 1
+        self.sizes = sizes[order] // self.unit
+
+    def schedule(self, arrays: tuple[bytes, ...]) -> FlatSchedule:
+        bins, ends, types, copies = (np.frombuffer(array, np.int64) for array in arrays)
+        return FlatSchedule(bins, ends, self.order[types], copies)
+
+
+def _spread(jobs: _Sorted, machines: int, unit: Number, context: Context, gap: Number) -> Result | None:
+    """None where a machine would stay idle, or the machines are too many to list."""
+    items, listed = int(jobs.counts.sum()), parameters().listed_jobs_a_type * len(jobs.sizes)
+    if machines > min(items, listed):
+        return None
+    bound = -(-int(jobs.sizes @ jobs.counts) // machines)
+    context.statistics.improved("bound", normalised(bound * unit), context.elapsed())
+    best: Result | None = None
+    for fill in (True, False) if items <= listed else (True,):
+        if (
+            best is not None
+            and best.value is not None
+            and (best.value <= (1 + gap) * bound * unit or not context.remaining())
+        ):
+            break
+        with context.running("greedy-plan"):
+            arrays = _sequences.spread(jobs.sizes, jobs.counts, machines, fill)
+            flat = jobs.schedule(arrays)
+            value = unit * int(flat.totals(jobs.sizes[np.frombuffer(arrays[2], np.int64)] * flat.copies).max())
+            if flat.bins.sum() == machines and (best is None or value < (best.value or 0)):
+                best = Result("feasible", value, bound * unit, certificate={"rule": "totals"})
+                best._flat = flat
+                context.statistics.improved("value", best.value, context.elapsed())
+    return best
 
 
 class _Packer:
-    """It counts in the units of presolve, which are also those of a certificate."""
-
-    def __init__(self, sizes: Any, counts: Any, capacity: int, context: Context) -> None:
-        order = np.argsort(-sizes)
-        self.order = order[counts[order] > 0]
-        if (np.diff(sizes[self.order]) == 0).any():  # The quicker sort leaves equal sizes in any order.
-            self.order = self.order[np.lexsort((self.order, -sizes[self.order]))]
-        unit = gcd(*sizes[self.order].tolist()) or 1
-        self.sizes, self.counts = sizes[self.order] // unit, counts[self.order]
-        self.capacity, self.context = capacity // unit, context
+    def __init__(self, jobs: _Sorted, capacity: int, context: Context) -> None:
+        self.jobs, self.sizes, self.counts = jobs, jobs.sizes, jobs.counts
+        self.capacity, self.context = capacity, context
         self.value = self.bound = 0
         self.unrefuted = _LIMIT
         self.certificate: dict[str, Any] = {"rule": "totals"}
@@ -78,10 +135,9 @@ class _Packer:
 
     def _pack(self, method: Callable[..., tuple[bytes, ...]], *options: object) -> None:
         with self.context.running("greedy-plan"):
-            arrays = method(self.sizes, self.counts, self.capacity, *options)
-            bins, ends, types, copies = (np.frombuffer(array, np.int64) for array in arrays)
-            if not self.value or bins.sum() < self.value:
-                self.value, self.flat = int(bins.sum()), FlatSchedule(bins, ends, self.order[types], copies)
+            flat = self.jobs.schedule(method(self.sizes, self.counts, self.capacity, *options))
+            if not self.value or flat.bins.sum() < self.value:
+                self.value, self.flat = int(flat.bins.sum()), flat
                 self.context.statistics.improved("value", self.value, self.context.elapsed())
 
     def _prove(self, bound: int) -> None:

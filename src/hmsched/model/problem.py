@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any, TypeVar
 
 from hmsched.model.checks import InputError, counted, entries, is_list, shown, text, unknown
+from hmsched.model.job_table import JobTable
 from hmsched.model.jobs import Amounts, Job, Machine, MachineType, Numeric, Rules
 from hmsched.model.numbers import Number, format_number, natural, non_negative
 
@@ -34,8 +35,8 @@ class Problem(Rules):
         "_has_materials",
         "_has_together",
         "_item_jobs",
+        "_table",
         "dimensions",
-        "jobs",
         "kerf",
         "machine_types",
         "machines",
@@ -65,7 +66,7 @@ class Problem(Rules):
         self.notes: tuple[str, ...] = ()
         self._item_jobs: Sequence[int] | None = None
         """The job of each row, where a file's equal sizes were merged; None where each row is a job of its own."""
-        self.jobs = _instances(jobs, Job, "jobs")
+        self._table = jobs if isinstance(jobs, JobTable) else JobTable(_instances(jobs, Job, "jobs"))
         self.machines: int | tuple[Machine, ...] | None = None
         if machines is not None:
             listed = is_list(machines)
@@ -79,28 +80,36 @@ class Problem(Rules):
         self.objective = self._default_objective() if objective is None else text(objective, "objective")
         if self.objective not in OBJECTIVES:
             raise InputError(f"objective: {unknown('objective', objective, OBJECTIVES)}")
-        self._has_materials = any(machine.material is not None for machine in given)
-        self._has_together = False
+        self._has_materials = self._table.has("material") or any(machine.material is not None for machine in given)
+        self._has_together = self._table.has("together")
         """These two spare a problem without such rules any further pass over its jobs."""
         self._check_jobs()
         self._check_classes()
         self._check_machines()
         self._check_trim()
 
+    @property
+    def jobs(self) -> tuple[Job, ...]:
+        """The job types, in the order of the input."""
+        return self._table.jobs()
+
+    @jobs.setter
+    def jobs(self, jobs: Iterable[Job]) -> None:
+        self._table = JobTable(tuple(jobs))
+
     def sizes(self, dimension: int = 0) -> list[Number]:
         """Each job's size in one dimension. A size given as one number holds in every dimension."""
-        return [job.size[dimension] if isinstance(job.size, tuple) else job.size for job in self.jobs]
+        return list(self._table.sizes(dimension))
 
     def job_label(self, index: int) -> str:
         """How a message names a job: `job 'render'`, or `jobs[3]` where it has no name."""
-        name = self.jobs[index].name
+        name = self._table[index].name
         return f"job {shown(name)}" if name else f"jobs[{index}]"
 
     def _vectors(self, machines: tuple[Machine, ...]) -> Iterator[tuple[str, int, int]]:
         """The place (a template and its index) and the length of each vector."""
-        for index, job in enumerate(self.jobs):
-            if isinstance(job.size, tuple):
-                yield "jobs[{}].size", index, len(job.size)
+        for index, size in self._table.vectors():
+            yield "jobs[{}].size", index, len(size)
         for index, rules in enumerate((self, *machines), -1):
             for key, limit in (("capacity", rules.capacity), ("min_load", rules.min_load)):
                 if isinstance(limit, tuple):
@@ -110,7 +119,7 @@ class Problem(Rules):
         vectors = self._vectors(machines)
         first, first_index, dimensions = next(vectors, ("", 0, 1))
         first = first.format(first_index)
-        if dimensions > 1 and self.jobs and not first.startswith("jobs"):
+        if dimensions > 1 and self._table and not first.startswith("jobs"):
             raise InputError(f"{first}: has {dimensions} dimensions, but the sizes have 1")
         for place, index, length in vectors:
             if length != dimensions:
@@ -145,32 +154,31 @@ class Problem(Rules):
         late = self.objective == "late-weight"
         weighted = late or self.objective == "weighted-bins"
         extra = "setups" if any(self.setups.values()) else "kerf" if self.kerf else None
-        for index, job in enumerate(self.jobs):
-            if job.due is not None and not late:
-                raise InputError(
-                    f"jobs[{index}].due: only late-weight has due dates; for {self.objective} use deadline"
-                )
-            if job.deadline is not None and late:
-                raise InputError(f"jobs[{index}].deadline: late-weight has no deadlines; use due")
-            if job.weight != 1 and not weighted:
-                raise InputError(
-                    f"jobs[{index}].weight: only late-weight and weighted-bins use it, not {self.objective}"
-                )
-            if extra and (job.deadline is not None or job.due is not None):
-                date = "due" if late else "deadline"
-                raise InputError(f"jobs[{index}].{date}: dates together with {extra} are not supported")
-            if job.material is not None:
-                self._has_materials = True
-                if self.objective not in BIN_OBJECTIVES:
-                    raise InputError(f"jobs[{index}].material: {_ONLY_BINS}, not {self.objective}")
-            if job.together is not None:
-                self._has_together = True
+        date = "due" if late else "deadline"
+        refusals = (
+            ("due", not late, f"only late-weight has due dates; for {self.objective} use deadline"),
+            ("deadline", late, "late-weight has no deadlines; use due"),
+            ("weight", not weighted, f"only late-weight and weighted-bins use it, not {self.objective}"),
+            (date, extra, f"dates together with {extra} are not supported"),
+            (
+                "material",
+                self._has_materials and self.objective not in BIN_OBJECTIVES,
+                f"{_ONLY_BINS}, not {self.objective}",
+            ),
+        )
+        faults = [
+            (row, f"jobs[{row}].{key}: {cause}")
+            for key, refused, cause in refusals
+            if refused and (row := self._table.first(key)) is not None
+        ]
+        if faults:
+            raise InputError(min(faults, key=lambda fault: fault[0])[1])
 
     def _check_classes(self) -> None:
         limited = any(machine.max_classes is not None for machine in self.machine_types)
         if not limited and not self.setups:
             return
-        classes = {job.job_class for job in self.jobs}
+        classes = set(self._table.column("job_class"))
         for name in self.setups:
             if name not in classes:
                 raise InputError(f"setups: no job has the class {shown(name)}")
@@ -204,7 +212,7 @@ class Problem(Rules):
             raise InputError(f"trim: {format_number(self.trim)} at each end is more than the capacity")
 
     def _has_deadlines(self) -> bool:
-        return any(job.deadline is not None for job in self.jobs)
+        return self._table.has("deadline")
 
 
 def _instances(values: Any, kind: type[T], place: str) -> tuple[T, ...]:

@@ -15,6 +15,12 @@ def exact_fill(
 ) -> _Packing:
     """Bin by bin, each closed by the best of `tries` pairs. The input is as for `best_fit`."""
 
+def spread(sizes: _Array, counts: _Array, machines: int, fill: bool, /) -> _Packing:
+    """Largest first onto the least load, with `fill` after each machine has taken its share. None idle is listed."""
+
+def schedule_json(bins: _Array, ends: _Array, jobs: _Array, copies: _Array, /) -> str:
+    """A FlatSchedule as the `schedule` of a result."""
+
 def queue_up(jobs: _Array, heads: _Array, queue: _Array, /) -> None:
     """Fill `queue` (uint32 or uint64) with the items, by job. `jobs` is uint16 or of the queue's type."""
 

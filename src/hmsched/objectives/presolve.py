@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import accumulate, compress, pairwise
 from math import gcd, inf, lcm
 from operator import mul, ne, not_, or_
@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from hmsched.engine.core.program import NO_CLASS, Configuration, Resource, Rules
 from hmsched.engine.runtime.context import Context
 from hmsched.model import Number, Problem
+from hmsched.model.columns import on_grid
 from hmsched.model.numbers import common_multiple
 from hmsched.objectives.together import fused
 
@@ -33,17 +34,19 @@ class Instance:
         self.problem = problem
         types = problem.machine_types
         self._jobs, self.members, self._tied_rows = fused(problem)
-        sizes: list[list[Any]] = []
+        grids = []
         denominator = common_multiple([n.denominator for n in (problem.kerf, *problem.setups.values())], "setups")
         for dimension in range(problem.dimensions):
             check()
-            sizes.append([job.size[dimension] if isinstance(job.size, tuple) else job.size for job in self._jobs])
-            denominator = common_multiple([denominator, *{size.denominator for size in sizes[-1]}], "sizes")
+            grids.append(on_grid(self._jobs.sizes(dimension), "sizes"))
+            denominator = common_multiple([denominator, grids[-1].denominator], "sizes")
         self.denominator = denominator
         self.kerf = kerf = self._whole(problem.kerf)
-        for column in sizes if denominator != 1 or kerf else ():
+        sizes = []
+        for grid in grids:
             check()
-            column[:] = [size.numerator * (denominator // size.denominator) + kerf for size in column]
+            scale = denominator // grid.denominator
+            sizes.append([size * scale + kerf for size in grid.numerators] if scale != 1 or kerf else grid.numerators)
         common_speed = lcm(*[machine.speed.numerator for machine in types])
         self.paces = [common_speed // machine.speed.numerator * machine.speed.denominator for machine in types]
         self.ticks = denominator * common_speed
@@ -73,7 +76,7 @@ class Instance:
         """Merge equal jobs, and return the classes that matter. It works on lists, as there may be a million jobs."""
         problem, jobs = self.problem, self._jobs
         types = problem.machine_types
-        self.counts = counts = [job.count for job in jobs]
+        self.counts = counts = list(jobs.column("count"))
         total = sum([job.count for job in problem.jobs] if self.members else counts)
         self._job_slots = any(machine.max_jobs is not None and machine.max_jobs < total for machine in types)
         self._class_slots = any(machine.max_classes is not None for machine in types)
@@ -85,8 +88,8 @@ class Instance:
             slots[first] = sum([problem.jobs[row].count for row in members])
         tied = {row for tie in self._tied_rows for row in tie}
         apart = [row if row in tied else -1 for row in range(len(jobs))] if tied else []
-        dates = [job.deadline if job.due is None else job.due for job in jobs]
-        weights = [job.weight for job in jobs]
+        dates = jobs.column("due" if problem.objective == "late-weight" else "deadline")
+        weights = jobs.column("weight")
         urgency: list[Any] = (
             [-inf if date is None else -date for date in dates] if dates.count(None) < len(jobs) else []
         )
@@ -104,8 +107,10 @@ class Instance:
         self.starts = [*compress(range(len(rows)), [True, *differs]), len(rows)]
         firsts = [rows[start] for start in self.starts[:-1]] if len(self.starts) <= len(rows) else rows
 
-        def of_types(column: list[T]) -> list[T]:
+        def of_types(column: Sequence[T]) -> list[T]:
             check()
+            if column and not any(column is key for key in keys) and column.count(column[0]) == len(column):
+                return [column[0]] * len(firsts)
             return list(map(column.__getitem__, firsts)) if column else []
 
         self.dates, self.classes, self.job_weights = of_types(dates), of_types(classes), of_types(weights)
@@ -128,14 +133,14 @@ class Instance:
     def _number_classes(self) -> tuple[list[_Class], list[int]]:
         """The classes that matter, in the order in which they appear, and each row's number among them."""
         problem, jobs, rows = self.problem, self._jobs, self.rows
-        materials = {jobs[row].material for row in rows} if problem._has_materials else set()
+        materials = set(jobs.column("material", rows)) if problem._has_materials else set()
         self._mixed = len(materials) > 1 or not all(k.takes(m) for k in problem.machine_types for m in materials)
         """Whether the materials keep any job out of any bin."""
-        names = dict.fromkeys([jobs[row].job_class for row in rows]) if self._class_slots or problem.setups else {}
+        names = dict.fromkeys(jobs.column("job_class", rows)) if self._class_slots or problem.setups else {}
         counted = [name for name in names if name is not None and (self._class_slots or problem.setups.get(name))]
         numbered: dict[str | None, int] = {name: number for number, name in enumerate(counted)}
         if not self._mixed:
-            classes = [numbered.get(job.job_class, NO_CLASS) for job in jobs] if numbered else []
+            classes = [numbered.get(name, NO_CLASS) for name in jobs.column("job_class")] if numbered else []
             return [(name, None) for name in counted], classes
         pairs = [(job.job_class if job.job_class in numbered else None, job.material) for job in jobs]
         numbers = {pair: number for number, pair in enumerate(dict.fromkeys([pairs[row] for row in rows]))}

@@ -89,9 +89,13 @@ def schedule_of(instance: Instance, plan: Plan, with_idle: bool) -> tuple[list[G
 
 def plan_of_packing(instance: Instance, flat: FlatSchedule) -> Plan:
     """The other way, for a packing whose bins list their jobs from the largest down."""
-    type_of = {row: job for job in range(len(instance.demand)) for row in instance.rows_of(job)}
-    types, copies = list(map(type_of.__getitem__, flat.jobs.tolist())), flat.copies.tolist()
-    plain = len(type_of) == len(instance.demand) and not any(instance.bundled)
+    import numpy as np
+
+    type_of = np.zeros(len(instance.counts), np.int64)
+    type_of[np.array(instance.rows)] = np.repeat(np.arange(len(instance.demand)), np.diff(instance.starts))
+    instance.context.check()
+    types, copies = type_of[flat.jobs].tolist(), flat.copies.tolist()
+    plain = len(instance.rows) == len(instance.demand) and not any(instance.bundled)
     bundles = [(job, 1) for job in compress(range(len(instance.demand)), instance.bundled)]
     plan: Plan = {}
     spans = zip(flat.bins.tolist(), pairwise([0, *flat.ends.tolist()]), strict=True)

@@ -20,7 +20,7 @@ from hmsched.objectives.certificates import Certificate, exact_json, written
 from hmsched.objectives.certifying import Prover
 from hmsched.objectives.objective import Objective, SearchState
 from hmsched.objectives.presolve import Instance
-from hmsched.objectives.schedule import schedule_of
+from hmsched.objectives.schedule import plan_of_packing, schedule_of
 
 
 class TimeObjective(Objective):
@@ -60,6 +60,9 @@ class TimeObjective(Objective):
 
     def first_plans(self, context: Context) -> Iterator[Plan | None]:
         instance = self.instance
+        if context.start is not None and context.start._flat is not None:
+            yield plan_of_packing(instance, context.start._flat)
+            return
         slowest = max(instance.paces)
         speeds = [(slowest << 20) // pace for pace in instance.paces] if len(set(instance.paces)) > 1 else ()
         yield first_plan(self._anything, True, speeds, len(instance.steps), context.check_overdue)

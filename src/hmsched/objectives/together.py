@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from copy import copy
 from typing import NamedTuple
 
 from hmsched.model import Job, Problem, normalised
+from hmsched.model.job_table import JobTable
 
 
 class Fused(NamedTuple):
@@ -16,14 +16,14 @@ class Fused(NamedTuple):
     a list in `ties`, and only the objective `Tied` keeps them on one machine.
     """
 
-    jobs: Sequence[Job]
+    jobs: JobTable
     members: dict[int, list[int]]
     ties: list[list[int]]
 
 
 def fused(problem: Problem) -> Fused:
     if not problem._has_together:
-        return Fused(problem.jobs, {}, [])
+        return Fused(problem._table, {}, [])
     limited = any(machine.max_classes is not None for machine in problem.machine_types)
     labels: dict[str, dict[object, list[int]]] = {}
     for row, job in enumerate(problem.jobs):
@@ -37,7 +37,11 @@ def fused(problem: Problem) -> Fused:
         for row in rows:
             jobs[row] = absent
         jobs[first] = _as_one(problem, [problem.jobs[row] for row in rows])
-    return Fused(jobs, members, [[rows[0] for rows in alike.values()] for alike in labels.values() if len(alike) > 1])
+    return Fused(
+        JobTable.of(jobs),
+        members,
+        [[rows[0] for rows in alike.values()] for alike in labels.values() if len(alike) > 1],
+    )
 
 
 def label_of_two_materials(problem: Problem) -> str | None:

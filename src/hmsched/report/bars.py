@@ -66,13 +66,13 @@ class Painter:
 
     def __init__(self, plan: Plan, finest: float, two_lines: bool) -> None:
         self.plan, self.finest, self.two_lines = plan, finest, two_lines
-        classes = dict.fromkeys(job.job_class for job in plan.problem.jobs)
+        classes = dict.fromkeys(plan.problem._table.column("job_class"))
         self._classes = {name: index for index, name in enumerate(classes)}
         self.joined = False
 
     def colour(self, job: int) -> str:
         """By class, if there are several."""
-        index = self._classes[self.plan.problem.jobs[job].job_class] if len(self._classes) > 1 else job
+        index = self._classes[self.plan.problem._table[job].job_class] if len(self._classes) > 1 else job
         return COLOURS[index % len(COLOURS)]
 
     def boxes(self, jobs: Sequence[JobCount], dimension: int, scale: Number, start: Number = 0) -> list[Box]:
@@ -94,7 +94,7 @@ class Painter:
         return self._box(start, start + trim, scale, TRIM_COLOUR, "", compact(trim), f"trim: {compact(trim)}")
 
     def dates(self, jobs: Sequence[JobCount], speed: Number, scale: Number, start: Number = 0) -> list[Mark]:
-        dates = {date_of(self.plan.problem.jobs[job]) for job, _ in jobs}
+        dates = {date_of(self.plan.problem._table[job]) for job, _ in jobs}
         word = "due" if self.plan.problem.objective == "late-weight" else "deadline"
         visible = sorted(date for date in dates if date is not None and start + date * speed <= scale)
         apart = {at(date * speed, scale) // self.finest: date for date in visible}
@@ -104,7 +104,7 @@ class Painter:
         problem = self.plan.problem
         set_up: set[str | None] = {None}
         for job, count in jobs:
-            if (name := problem.jobs[job].job_class) not in set_up:
+            if (name := problem._table[job].job_class) not in set_up:
                 set_up.add(name)
                 if setup := problem.setups.get(name or "", 0):
                     yield _Run(job, 0, start, start + setup)
@@ -122,7 +122,7 @@ class Painter:
 
     def _of_run(self, run: _Run, dimension: int, scale: Number) -> list[Box]:
         job, copies, start, end = run
-        given = self.plan.problem.jobs[job]
+        given = self.plan.problem._table[job]
         if not copies:
             tip = f"setup of class {shown_name(given.job_class or '')}: {compact(end - start)}"
             return [self._box(start, end, scale, SETUP_COLOUR, "setup", compact(end - start), tip)]

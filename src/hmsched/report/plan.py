@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 
 from hmsched.model import BIN_OBJECTIVES, Group, Job, JobCount, Number, Problem, Result
+from hmsched.model.columns import total
 from hmsched.model.text import printable, shortened
 from hmsched.report.figures import TIMES, Style, counted, figure, vector
 from hmsched.report.headline import FINISH_OBJECTIVES
@@ -45,7 +46,7 @@ class Plan:
         return [room - part for room, part in zip(capacity, load, strict=True)] if capacity else None
 
     def material(self, group: Group) -> str | None:
-        name = self.problem.jobs[group.jobs[0].job].material if group.jobs else None
+        name = self.problem._table[group.jobs[0].job].material if group.jobs else None
         return None if name is None else shown_name(name)
 
     def type_name(self, kind: int) -> str:
@@ -71,10 +72,10 @@ class Plan:
     @cached_property
     def work(self) -> list[Number]:
         """The sizes of all placed jobs, in each dimension."""
-        counts = [job.count for job in self.problem.jobs]
+        counts = list(self.problem._table.column("count"))
         for job, count in self.result.late:
             counts[job] -= count
-        return [_dot(counts, self.problem.sizes(dimension)) for dimension in range(self.problem.dimensions)]
+        return [total(counts, self.problem._table.sizes(dimension)) for dimension in range(self.problem.dimensions)]
 
     @cached_property
     def room(self) -> list[Number] | None:
@@ -98,7 +99,7 @@ class Plan:
         return self.problem.kerf * max(sum(count for _, count in group.jobs) - 1, 0)
 
     def setups(self, group: Group) -> Number:
-        classes = {self.problem.jobs[job].job_class for job, _ in group.jobs}
+        classes = set(self.problem._table.column("job_class", [job for job, _ in group.jobs]))
         return sum(self.problem.setups.get(name, 0) for name in classes if name is not None)
 
     def selection(self, most: int, including: Iterable[int] = ()) -> list[int]:
@@ -121,7 +122,7 @@ class Plan:
         """The earliest date first, each class in one stretch, and the largest job first."""
 
         def key(entry: JobCount) -> tuple[object, ...]:
-            job = self.problem.jobs[entry.job]
+            job = self.problem._table[entry.job]
             date = date_of(job)
             return date is None, date, job.job_class or "", -max(self.size(entry.job))
 
@@ -140,12 +141,12 @@ class Plan:
         return terms
 
     def size(self, index: int) -> tuple[Number, ...]:
-        size = self.problem.jobs[index].size
+        size = self.problem._table[index].size
         return size if isinstance(size, tuple) else (size,) * self.problem.dimensions
 
     def label(self, index: int, style: Style = figure) -> str:
         """A job's name and size, and whatever else sets it apart."""
-        job = self.problem.jobs[index]
+        job = self.problem._table[index]
         parts = [shown_name(job.name)] if job.name else []
         parts.append(vector(self.size(index), style))
         if job.job_class is not None:
@@ -170,13 +171,3 @@ def date_of(job: Job) -> Number | None:
 
 def shown_name(name: str) -> str:
     return printable(shortened(name, LONGEST_NAME))
-
-
-def _dot(counts: list[int], sizes: list[Number]) -> Number:
-    """Numerators are added by denominator, since adding Fractions is slow."""
-    if Fraction not in set(map(type, sizes)):
-        return sum(count * size for count, size in zip(counts, sizes, strict=True))
-    numerators: dict[int, int] = {}
-    for count, size in zip(counts, sizes, strict=True):
-        numerators[size.denominator] = numerators.get(size.denominator, 0) + count * size.numerator
-    return sum(Fraction(numerator, denominator) for denominator, numerator in numerators.items())

@@ -52,7 +52,7 @@ def summary(result: Result) -> Table:
 def totals(plan: Plan) -> list[tuple[str, Cell]]:
     """The counts, and where the room goes: capacity = job sizes + kerf + setups + trim + waste."""
     problem = plan.problem
-    rows: list[tuple[str, Cell]] = [("jobs", sum(job.count for job in problem.jobs))]
+    rows: list[tuple[str, Cell]] = [("jobs", sum(problem._table.column("count")))]
     if problem.objective == "late-weight":
         rows.append(("late jobs", sum(count for _, count in plan.result.late)))
     rows += [(f"{plan.noun}s", sum(plan.used)), ("patterns", len(plan.groups))]
@@ -97,7 +97,9 @@ def patterns(plan: Plan) -> Table:
 
 def job_types(problem: Problem) -> Table:
     headings, cells = _job_columns(problem)
-    return Table([*headings, "count"], ([*cells(index), job.count] for index, job in enumerate(problem.jobs)))
+    return Table(
+        [*headings, "count"], ([*cells(row), count] for row, count in enumerate(problem._table.column("count")))
+    )
 
 
 def machines_title(problem: Problem) -> str:
@@ -147,16 +149,11 @@ def _placements(plan: Plan) -> Table:
 
 def _job_columns(problem: Problem) -> tuple[list[str], Callable[[int], list[Cell]]]:
     """The headings that describe a job, and the function from its index to its cells."""
-    plain = {"weight": 1}
-    traits = {
-        heading: key
-        for heading, key in _JOB_TRAITS.items()
-        if any(getattr(job, key) != plain.get(key) for job in problem.jobs)
-    }
-    named = any(job.name for job in problem.jobs)
+    traits = {heading: key for heading, key in _JOB_TRAITS.items() if problem._table.has(key)}
+    named = any(problem._table.column("name"))
 
     def cells(index: int) -> list[Cell]:
-        job = problem.jobs[index]
+        job = problem._table[index]
         size = job.size if isinstance(job.size, tuple) else (job.size,) * problem.dimensions
         return [*[job.name] * named, *size, *[getattr(job, key) for key in traits.values()]]
 

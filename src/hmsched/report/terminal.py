@@ -77,7 +77,7 @@ def _cells(plan: Plan, index: int) -> dict[str, str]:
 
 def _totals(plan: Plan) -> str:
     problem, result = plan.problem, plan.result
-    jobs = counted(sum([job.count for job in problem.jobs]), "job")
+    jobs = counted(sum(problem._table.column("count")), "job")
     if result.late:
         jobs += f" ({figure(sum(count for _, count in result.late))} late)"
     parts = [jobs, counted(sum(plan.used), plan.noun), counted(len(plan.groups), "pattern")]

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from math import lcm
 from typing import Any
 
 import numpy as np
 
-from hmsched.model import Number, Problem
+from hmsched.model import Number, Problem, format_number
+from hmsched.model.columns import on_grid
 from hmsched.model.flat_schedule import FlatSchedule
 from hmsched.verifier.error import VerificationError
 
@@ -14,11 +17,16 @@ _SAFE = 2**62
 
 
 def check_packing(problem: Problem, flat: FlatSchedule, value: Number) -> None:
-    """For a problem of `pack` with whole sizes and no rule but the capacity, the kerf and `max_jobs`."""
+    """For bins or a makespan in one dimension, with no rule but the capacity, the kerf, the trim and `max_jobs`."""
     bins, ends, jobs, copies = flat
-    capacity, kerf = problem.capacity, problem.kerf
-    assert isinstance(capacity, int) and isinstance(kerf, int)
-    sizes: Any = np.array([job.size for job in problem.jobs], np.int64)
+    table, (machine,) = problem._table, problem.machine_types
+    assert problem.objective in ("bins", "makespan") and problem.dimensions == machine.speed == machine.cost == 1
+    assert not (machine.min_load or problem.setups or problem._has_materials or problem._has_together)
+    assert machine.max_classes is None and not table.has("deadline")
+    grid = on_grid(table.sizes(), "sizes")
+    denominator = lcm(grid.denominator, problem.kerf.denominator)
+    scale, kerf = denominator // grid.denominator, int(problem.kerf * denominator)
+    sizes: Any = np.array(grid.numerators, np.int64)
     widths = np.diff(ends, prepend=0)
     if not (len(bins) == len(ends) > 0 and ends[-1] == len(jobs) == len(copies)):
         raise VerificationError("schedule: its arrays do not match")
@@ -26,19 +34,24 @@ def check_packing(problem: Problem, flat: FlatSchedule, value: Number) -> None:
         raise VerificationError("schedule: a bin is empty, or a count is below 1")
     if jobs.min() < 0 or jobs.max() >= len(sizes):
         raise VerificationError("schedule: a job does not exist")
-    most = int(copies.max()) * max(len(jobs) * int(bins.max()), int(widths.max()) * (int(sizes.max()) + kerf))
+    heaviest = (int(sizes.max()) + 1) * scale + kerf
+    most = int(copies.max()) * max(len(jobs) * int(bins.max()), int(widths.max()) * heaviest)
     if most >= _SAFE:  # A sum might wrap around, so it is taken in Python's integers.
         bins, copies, sizes = (numbers.astype(object) for numbers in (bins, copies, sizes))
     starts = ends - widths
     held = np.add.reduceat(copies, starts)
-    if problem.max_jobs is not None and int(held.max()) > problem.max_jobs:
+    if machine.max_jobs is not None and int(held.max()) > machine.max_jobs:
         raise VerificationError(f"schedule[{held.argmax()}]: {held.max()} jobs are more than max_jobs")
-    loads = np.add.reduceat(copies * sizes[jobs], starts) + kerf * (held - 1)
-    if int(loads.max()) > capacity:
-        raise VerificationError(f"schedule[{loads.argmax()}]: the load {loads.max()} is above the capacity {capacity}")
+    loads = np.add.reduceat(copies * sizes[jobs], starts) * scale + kerf * (held - 1)
+    load = Fraction(int(loads.max()), denominator)
+    if machine.usable and load > machine.usable[0]:
+        raise VerificationError(f"schedule[{loads.argmax()}]: the load {format_number(load)} is above the capacity")
     placed = np.zeros(len(sizes), copies.dtype)
     np.add.at(placed, jobs, copies * np.repeat(bins, widths))
-    if placed.tolist() != [job.count for job in problem.jobs]:
+    if placed.tolist() != list(table.column("count")):
         raise VerificationError("schedule: a job is not placed as often as its count")
-    if int(bins.sum()) != value:
-        raise VerificationError(f"the value is {value}, but the solution gives {bins.sum()}")
+    used = int(bins.sum())
+    if machine.count not in (None, used):
+        raise VerificationError(f"{used} machines are listed, but there are {machine.count}")
+    if value != (found := used if problem.objective == "bins" else load):
+        raise VerificationError(f"the value is {format_number(value)}, but the solution gives {format_number(found)}")

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import Any
 
 from hmsched.model import BIN_OBJECTIVES, Group, JobCount, MachineType, Number, Problem, Result, format_number
 from hmsched.model.checks import of_material, shown
+from hmsched.model.columns import total
 from hmsched.verifier.error import VerificationError, check_count
 
 _LONG_SCHEDULE = 10_000
@@ -25,7 +25,7 @@ def schedule_value(problem: Problem, result: Result, check_time: Callable[[], No
     _check_entries(problem, result.late, "late")
     finish_times: list[Number] = []
     key = "due" if problem.objective == "late-weight" else "deadline"
-    dated = any(getattr(job, key) is not None for job in problem.jobs)
+    dated = problem._table.has(key)
     entries = 0
     for index, group in enumerate(result.schedule):
         place = f"schedule[{index}]"
@@ -61,37 +61,21 @@ def machine_load(problem: Problem, jobs: Sequence[JobCount]) -> list[Number]:
         extra += sum(problem.setups.get(name, 0) for name in _classes(problem, jobs))
     if problem.kerf and jobs:
         extra += problem.kerf * (sum(count for _, count in jobs) - 1)
-    if problem.dimensions == 1:
-        types = problem.jobs
-        terms: list[tuple[int, Any]] = [(count, types[job].size) for job, count in jobs]
-        if {type(size) for _, size in terms} == {int}:
-            return [sum([count * size for count, size in terms]) + extra]
-    return [
-        _total([(count, _size(problem, job, dimension)) for job, count in jobs]) + extra
-        for dimension in range(problem.dimensions)
-    ]
+    rows, counts = _columns(jobs)
+    return [total(counts, problem._table.sizes(dimension, rows)) + extra for dimension in range(problem.dimensions)]
 
 
-def _total(terms: list[tuple[int, Number]]) -> Number:
-    """The sum of count times number. Numerators are added by denominator, since adding Fractions is slow."""
-    numerators = {1: 0}
-    for count, number in terms:
-        numerators[number.denominator] = numerators.get(number.denominator, 0) + count * number.numerator
-    whole = numerators.pop(1)
-    return sum((Fraction(numerator, denominator) for denominator, numerator in numerators.items()), whole)
-
-
-def _size(problem: Problem, job: int, dimension: int) -> Number:
-    size = problem.jobs[job].size
-    return size[dimension] if isinstance(size, tuple) else size
+def _columns(jobs: Sequence[JobCount]) -> tuple[list[int], list[int]]:
+    return [job for job, _ in jobs], [count for _, count in jobs]
 
 
 def _classes(problem: Problem, jobs: Sequence[JobCount]) -> set[str]:
-    return {name for job, _ in jobs if (name := problem.jobs[job].job_class) is not None}
+    return set(problem._table.column("job_class", [job for job, _ in jobs])) - {None}
 
 
 def _weight(problem: Problem, jobs: Sequence[JobCount]) -> Number:
-    return _total([(count, problem.jobs[job].weight) for job, count in jobs])
+    rows, counts = _columns(jobs)
+    return total(counts, problem._table.column("weight", rows))
 
 
 def _weighted_positions(problem: Problem, schedule: Sequence[Group]) -> Number:
@@ -105,7 +89,7 @@ def _weighted_positions(problem: Problem, schedule: Sequence[Group]) -> Number:
 
 
 def _check_entries(problem: Problem, jobs: Sequence[JobCount], place: str) -> None:
-    types = len(problem.jobs)
+    types = len(problem._table)
     for job, count in jobs:
         if type(job) is not int or not 0 <= job < types:
             raise VerificationError(f"{place}: there is no job {job!r}")
@@ -168,11 +152,13 @@ def _check_loads(machine: MachineType, loads: list[Number], trim: Number, place:
 def _check_dates(problem: Problem, group: Group, key: str, place: str) -> None:
     """Run the jobs by earliest date first. Those without a date come last, where they delay no one."""
     machine, jobs = problem.machine_types[group.machine], group.jobs
-    dated = sorted((date, job, count) for job, count in jobs if (date := getattr(problem.jobs[job], key)) is not None)
+    dates = problem._table.column(key, [job for job, _ in jobs])
+    dated = sorted((date, job, count) for date, (job, count) in zip(dates, jobs, strict=True) if date is not None)
     for dimension in range(problem.dimensions):
         load: Number = 0
-        for date, job, count in dated:
-            load += count * _size(problem, job, dimension)
+        sizes = problem._table.sizes(dimension, [job for _, job, _ in dated])
+        for (date, job, count), size in zip(dated, sizes, strict=True):
+            load += count * size
             if load > date * machine.speed:
                 finish = format_number(Fraction(load) / machine.speed)
                 label = problem.job_label(job)
@@ -180,14 +166,14 @@ def _check_dates(problem: Problem, group: Group, key: str, place: str) -> None:
 
 
 def _check_jobs_placed(problem: Problem, result: Result) -> None:
-    placed = [0] * len(problem.jobs)
+    placed = [0] * len(problem._table)
     for copies, _, jobs in (*result.schedule, (1, 0, result.late)):
         for job, count in jobs:
             placed[job] += copies * count
-    for index, (wanted, got) in enumerate(zip(problem.jobs, placed, strict=True)):
-        if got != wanted.count:
+    for index, (wanted, got) in enumerate(zip(problem._table.column("count"), placed, strict=True)):
+        if got != wanted:
             raise VerificationError(
-                f"{problem.job_label(index)} is placed {format_number(got)} times, but its count is {wanted.count}"
+                f"{problem.job_label(index)} is placed {format_number(got)} times, but its count is {wanted}"
             )
 
 

@@ -6,8 +6,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from itertools import repeat
+from collections.abc import Iterable, Sequence
+from itertools import filterfalse, repeat
 from typing import Any
 
 from hmsched.formats.lists import merged_jobs
@@ -19,14 +19,15 @@ from hmsched.formats.tables.headings import listed
 from hmsched.formats.tables.roles import Roles
 from hmsched.formats.tables.totals import Totals
 from hmsched.formats.tables.values import Values
-from hmsched.model import Job
 from hmsched.model.checks import counted
+from hmsched.model.columns import taken
+from hmsched.model.job_table import JobTable, checked_column
 
 _IF_EMPTY = {"size": "give the size", "count": "write 1, or 0 for none", "weight": "give the weight"}
 """An empty name, class or date means that the job has none. An empty count could mean 0 as well as 1."""
 
 
-def table_jobs(grid: Grid, reading: Reading) -> list[Job]:
+def table_jobs(grid: Grid, reading: Reading) -> JobTable:
     header = find_header(grid, reading)
     roles = Roles(header, grid, reading)
     body = Body(grid, header, roles, reading)
@@ -34,39 +35,31 @@ def table_jobs(grid: Grid, reading: Reading) -> list[Job]:
     Totals(roles, body, values, reading).check()
     for key, column in [*zip(repeat("size"), roles.sizes), *roles.others.items()]:
         if key in _IF_EMPTY:
-            for cell, code in body.numbers[column].distinct.items():
-                if not cell.strip() and code in body.numbers[column].codes:
+            for cell in filterfalse(str.strip, body.numbers[column].distinct):
+                if (code := body.numbers[column].distinct[cell]) in body.numbers[column].codes:
                     raise values.fault(column, code, f"is empty; {_IF_EMPTY[key]}, or leave the row out with --skip")
     if body.bare:
         return merged_jobs(body.numbers[roles.sizes[0]].codes, values.of[roles.sizes[0]], reading)
     if "class" in roles.others and reading.rules.keys() & {"max_classes", "setups"}:
         _note_classes(body.texts[roles.others["class"]], reading.notes)
 
-    def numbers(column: int) -> Iterable[Any]:
-        return map(values.of[column].__getitem__, body.numbers[column].codes)
+    def numbers(key: str, column: int) -> Sequence[Any]:
+        return taken(checked_column(key, values.of[column], reading.check), body.numbers[column].codes)
 
-    def cells(key: str, default: int | None = None) -> Iterable[Any]:
-        if key not in roles.others:
-            return repeat(default)
-        return body.texts[roles.others[key]] if key in TEXT_KEYS else numbers(roles.others[key])
-
-    sizes = zip(*map(numbers, roles.sizes), strict=True) if roles.sizes[1:] else numbers(roles.sizes[0])
-    keys = (cells("count", 1), cells("name"), cells("weight", 1), cells("class"), cells("deadline"), cells("due"))
-    rows = zip(sizes, *keys, _one_spelling(cells("material")), cells("together"), strict=False)
-    return [
-        Job(
-            size,
-            count,
-            name=name or None,
-            weight=weight,
-            job_class=job_class or None,
-            deadline=deadline,
-            due=due,
-            material=material,
-            together=together or None,
-        )
-        for size, count, name, weight, job_class, deadline, due, material, together in reading.paced(rows, 512)
-    ]
+    sizes = [numbers("size", column) for column in roles.sizes]
+    columns: dict[str, Sequence[Any]] = {"size": sizes[0]}
+    if sizes[1:]:
+        columns["size"] = checked_column("size", list(reading.paced(zip(*sizes, strict=True))), reading.check)
+    for key, column in roles.others.items():
+        reading.check()
+        if key not in TEXT_KEYS:
+            columns[key] = numbers(key, column)
+        elif key != "unit":
+            cells = body.texts[column]
+            texts = _one_spelling(reading.paced(cells)) if key == "material" else [cell or None for cell in cells]
+            attribute = "job_class" if key == "class" else key
+            columns[attribute] = checked_column(attribute, list(texts), reading.check)
+    return JobTable(columns)
 
 
 def _one_spelling(materials: Iterable[str | None]) -> Iterable[str | None]:

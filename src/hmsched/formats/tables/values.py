@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from contextlib import suppress
 from typing import Any
 
@@ -14,7 +15,11 @@ from hmsched.formats.tables.roles import Assigned
 from hmsched.formats.units import CLOCK, CLOCKS, PIECES, SHORT_CLOCK, common_unit, in_unit, measure, stated_unit
 from hmsched.model import InputError, Number, format_number
 from hmsched.model.checks import shown
+from hmsched.model.columns import Decimals, plain_numbers
 from hmsched.model.numbers import MAX_DIGITS, TOO_LARGE
+
+MANY_DECIMALS = 1000
+"""Fewer distinct ones are read one by one, in less time than the patterns for many take to compile."""
 
 
 class Values:
@@ -26,10 +31,11 @@ class Values:
         self.of: dict[int, list[Any]] = {column: [] for column in body.numbers}
         self._marked: dict[int, dict[int, tuple[str, str]]] = {column: {} for column in body.numbers}
         """The unit and the text of each distinct cell that has a unit."""
-        undecided = [cell for column in body.numbers for cell in self._read(column)]
-        self.open_mark = next((error for *_, error in undecided), None)
+        self.open_mark: OpenMark | None = None
         """That of the first cell which only the table's other cells decide."""
-        if undecided:
+        plain = self._read_plain(grid)
+        if undecided := [cell for column in body.numbers if column not in plain for cell in self._read(column)]:
+            self.open_mark = undecided[0][3]
             self._settle_mark(undecided, grid)
         reading.decimal_comma = self.notation.mark == "," or list(self.notation.evidence) == [","]
         self._apply_units()
@@ -59,6 +65,36 @@ class Values:
         return Fault(
             f"{place}: {inner.cause}", advice, line=self._body.line(index), column=column + 1, answers=inner.answers
         )
+
+    def _read_plain(self, grid: Grid) -> set[int]:
+        """Read at once the columns that leave nothing to decide, and return them."""
+        cells = {column: list(coded.distinct) for column, coded in self._body.numbers.items()}
+        plain = {column: plain_numbers(own, self._reading.check) for column, own in cells.items()}
+        pointed = [column for column, numbers in plain.items() if isinstance(numbers, Decimals)]
+        # A point means what it seems to if all the table's cells agree. Sizes alone are kept as Decimals.
+        if pointed and not (
+            pointed == self._roles.sizes[:1]
+            and None not in plain.values()
+            and len(cells[pointed[0]]) >= MANY_DECIMALS
+            and self._takes_point(cells[pointed[0]], grid)
+        ):
+            plain.update(dict.fromkeys(pointed))
+        found: dict[int, Any] = {column: numbers for column, numbers in plain.items() if numbers is not None}
+        self.of.update(found)
+        return set(found)
+
+    def _takes_point(self, cells: list[str], grid: Grid) -> bool:
+        """Whether `_settle_mark` would take the point in these plain numbers, and have nothing to say."""
+        if self.notation.mark or set(map(type, cells)) != {str}:
+            return self.notation.mark == "."
+        lines = "\n" + "\n".join(cells) + "\n"
+        open_cell = r"[1-9]\d{0,2}\.\d{3}\n"
+        evident = re.search(rf"\n(?!{open_cell})\d+\.", lines)
+        if not evident and (grid.delimiter != "," or lines.count(".") < len(cells)):
+            return False
+        if first := re.search(rf"\n{open_cell}", lines):
+            self.notation.mark, self.open_mark = ".", OpenMark(first[0].strip())
+        return True
 
     def _read(self, column: int) -> list[tuple[int, int, str, OpenMark]]:
         """Read the column's cells, but for those that need the decimal mark to be known."""

@@ -42,7 +42,7 @@ class Layout:
         """The items of each job."""
         placed: list[tuple[int, int]] = [*self.left_out]
         if result._flat is not None and isinstance(result.problem, Problem):
-            self.counts = [job.count for job in result.problem.jobs]
+            self.counts = list(result.problem._table.column("count"))
         else:
             placed += [(job, group.count * copies) for group in result.schedule for job, copies in group.jobs]
             self.counts = [0] * (1 + max((job for job, _ in placed), default=-1))
