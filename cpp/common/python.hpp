@@ -43,9 +43,9 @@ using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
 
 // Adds to the engine's `Plan`, which maps (machine type, configuration) to a number of machines.
 template <class Configuration>
-void add_machines(nb::dict& plan, int type, const Configuration& configuration, Count copies, StopPoller& poll) {
+void add_machines(nb::dict& plan, int type, const Configuration& configuration, Wide copies, StopPoller& poll) {
     const nb::tuple key = nb::make_tuple(type, nb::tuple(nb::cast(configuration)));
-    plan[key] = copies + nb::cast<Count>(plan.get(key, nb::int_(0)));
+    plan[key] = copies + nb::cast<Wide>(plan.get(key, nb::int_(0)));
     poll(1000 + 300 * configuration.size());
 }
 

@@ -75,10 +75,11 @@ class DualFunction {
 };
 
 // A function under which the jobs are worth more than the machines hold. Sizes fall and lie in [1, capacity].
+// Of several it is the one that refutes the most machines, up to `most`, and `machines` is raised to that number.
 template <class Number, class Count>
-std::optional<DualFunction<Number>> refute_by_counting(const std::vector<Number>& sizes,
+std::optional<DualFunction<Number>> strongest_function(const std::vector<Number>& sizes,
                                                        const std::vector<Count>& counts, const Number& capacity,
-                                                       const Number& machines) {
+                                                       Number& machines, const Number& most) {
     using Function = DualFunction<Number>;
     constexpr int kMostPieces = 32, kMostDivisors = 1024, kMostParts = 8;
     const int types = static_cast<int>(sizes.size());
@@ -87,8 +88,9 @@ std::optional<DualFunction<Number>> refute_by_counting(const std::vector<Number>
         jobs_before[type + 1] = jobs_before[type] + counts[type];
         area_before[type + 1] = area_before[type] + sizes[type] * counts[type];
     }
+    std::optional<Function> best;
     // Prices are never negative, so leaving out the last pieces only weakens the bound.
-    const auto refutes = [&](const Function& function) {
+    const auto settles = [&](const Function& function) {
         Number worth = 0;
         for (int type = 0, pieces = 0; type < types && pieces < kMostPieces; ++pieces) {
             const auto piece = function.piece(sizes[type]);
@@ -97,28 +99,35 @@ std::optional<DualFunction<Number>> refute_by_counting(const std::vector<Number>
                     piece.base * (jobs_before[end] - jobs_before[type]);
             type = end;
         }
-        return worth > function.limit() * machines;
+        const Number limit = function.limit();
+        if (worth <= limit * (best ? machines + 1 : machines)) return false;
+        best = function;
+        machines = worth > limit * most ? most : (worth - 1) / limit;
+        return machines == most;
     };
-    if (const auto f = Function::cutoff(capacity, 0); refutes(f)) return f;
+    if (settles(Function::cutoff(capacity, 0))) return best;
     const int stride = types / kMostDivisors + 1;
     for (int type = 0; type < types; ++type) {
         const Number& size = sizes[type];
         const bool small = size * 2 <= capacity;
         const bool last_large = !small && (type + 1 == types || sizes[type + 1] * 2 <= capacity);
-        if (small && sizes[0] + size > capacity) {
-            if (const auto f = Function::cutoff(capacity, size); refutes(f)) return f;
-        }
+        if (small && sizes[0] + size > capacity && settles(Function::cutoff(capacity, size))) return best;
         if ((type % stride != 0 && !last_large) || size * kMostPieces < sizes[0]) continue;
-        if (const auto f = Function::rounding(capacity, size, 1); refutes(f)) return f;
-        if (const auto f = Function::rounding(capacity, size, 2); refutes(f)) return f;
-        if (small && sizes[0] * 2 >= capacity) {
-            if (const auto f = Function::whole_steps(capacity, size); refutes(f)) return f;
-        }
+        if (settles(Function::rounding(capacity, size, 1))) return best;
+        if (settles(Function::rounding(capacity, size, 2))) return best;
+        if (small && sizes[0] * 2 >= capacity && settles(Function::whole_steps(capacity, size))) return best;
     }
     for (int parts = 2; parts <= kMostParts; ++parts) {
-        if (const auto f = Function::rounding(capacity, capacity + 1, parts); refutes(f)) return f;
+        if (settles(Function::rounding(capacity, capacity + 1, parts))) return best;
     }
-    return std::nullopt;
+    return best;
+}
+
+template <class Number, class Count>
+std::optional<DualFunction<Number>> refute_by_counting(const std::vector<Number>& sizes,
+                                                       const std::vector<Count>& counts, const Number& capacity,
+                                                       Number machines) {
+    return strongest_function(sizes, counts, capacity, machines, Number(machines));
 }
 
 }  // namespace hmsched::one_capacity

@@ -14,10 +14,11 @@ using Wides = std::vector<Wide>;
 Wide for_python(auto number) { return number; }
 nb::object for_python(const PythonInteger& number) { return number.object(); }
 
-// The description of a dual feasible function that refutes the packing, or None.
+// The description of a dual feasible function that refutes the packing and the most machines, up to `most`, that it
+// refutes. Or None.
 template <class Number>
 nb::object refuting_function(const std::vector<Number>& weights, const std::vector<Number>& demand,
-                             const Number& capacity, const Number& machines) {
+                             const Number& capacity, Number machines, const Number& most) {
     std::vector<Number> sizes, counts;
     std::optional<DualFunction<Number>> function;
     {
@@ -27,28 +28,32 @@ nb::object refuting_function(const std::vector<Number>& weights, const std::vect
             sizes.push_back(weights[job]);
             counts.push_back(demand[job]);
         }
-        if (!sizes.empty() && sizes[0] <= capacity) function = refute_by_counting(sizes, counts, capacity, machines);
+        if (!sizes.empty() && sizes[0] <= capacity)
+            function = strongest_function(sizes, counts, capacity, machines, most);
     }
-    if (!sizes.empty() && sizes[0] > capacity) return nb::make_tuple("oversize", 0, 0);
+    if (!sizes.empty() && sizes[0] > capacity) return nb::make_tuple("oversize", 0, 0, for_python(most));
     if (!function) return nb::none();
     const auto [shape, step, parts] = function->description();
-    return nb::make_tuple(shape, for_python(step), for_python(parts));
+    return nb::make_tuple(shape, for_python(step), for_python(parts), for_python(machines));
 }
 
-nb::object in_any_width(nb::sequence weights, nb::sequence demand, nb::int_ capacity, nb::int_ machines) {
+nb::object in_any_width(nb::sequence weights, nb::sequence demand, nb::int_ capacity, nb::int_ machines,
+                        nb::int_ most) {
     Wides sizes, counts;
-    Wide room = 0, number = 0;
+    Wide room = 0, number = 0, top = 0;
     if (nb::try_cast(weights, sizes) && nb::try_cast(demand, counts) && nb::try_cast(capacity, room) &&
-        nb::try_cast(machines, number)) {
-        if (fits<Narrow>(sizes, counts, room, number)) {
-            return refuting_function(converted<Narrow>(sizes), converted<Narrow>(counts), Narrow(room), Narrow(number));
+        nb::try_cast(machines, number) && nb::try_cast(most, top)) {
+        if (fits<Narrow>(sizes, counts, room, top)) {
+            return refuting_function(converted<Narrow>(sizes), converted<Narrow>(counts), Narrow(room), Narrow(number),
+                                     Narrow(top));
         }
-        if (fits<Wide>(sizes, counts, room, number)) return refuting_function(sizes, counts, room, number);
+        if (fits<Wide>(sizes, counts, room, top)) return refuting_function(sizes, counts, room, number, top);
     }
     std::vector<PythonInteger> long_sizes, long_counts;
     for (nb::handle weight : weights) long_sizes.emplace_back(nb::borrow(weight));
     for (nb::handle count : demand) long_counts.emplace_back(nb::borrow(count));
-    return refuting_function(long_sizes, long_counts, PythonInteger(capacity), PythonInteger(machines));
+    return refuting_function(long_sizes, long_counts, PythonInteger(capacity), PythonInteger(machines),
+                             PythonInteger(most));
 }
 
 // What Python sees of a search, whatever its method and width.

@@ -9,13 +9,15 @@
 
 namespace hmsched::sequences {
 
-inline Packing best_fit_decreasing(const Histogram& items) {
+template <class Many>
+Packing<Many> best_fit_decreasing(const Histogram<Many>& items) {
     // A group's contents are a chain, whose beginning it shares with the groups that it was split from.
     struct Link {
         Int type, copies, before;
     };
     struct Group {
-        Int bins, room, slots, last, links;
+        Many bins;
+        Int room, slots, last, links;
     };
     std::vector<Link> chain;
     std::vector<Group> groups;
@@ -33,11 +35,11 @@ inline Packing best_fit_decreasing(const Histogram& items) {
             const auto end = std::find_if(tie, ready.end(), [&](Int other) { return groups[other].room != room; });
             std::reverse(std::exchange(tie, end), end);
         }
-        for (Int left = items.counts[type]; left > 0;) {
+        for (Many left = items.counts[type]; left > 0;) {
             const bool fresh = ready.empty();
             Group group = fresh ? Group{left, items.capacity, items.slots, -1, 0} : groups[ready.back()];
-            const Int copies = std::min({left, group.slots, size ? group.room / size : left});
-            const Int bins = std::min(group.bins, left / copies);
+            const Int copies = at_most(left, size ? std::min(group.slots, group.room / size) : group.slots);
+            const Many bins = std::min(group.bins, left / copies);
             Int index = std::ssize(groups);
             if (!fresh && bins == group.bins) {
                 index = ready.back();
@@ -59,7 +61,7 @@ inline Packing best_fit_decreasing(const Histogram& items) {
         }
     }
 
-    Packing packing;
+    Packing<Many> packing;
     Int entries = 0;
     for (const Group& group : groups) {
         packing.bins.push_back(group.bins);

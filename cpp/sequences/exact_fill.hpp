@@ -12,11 +12,12 @@
 
 namespace hmsched::sequences {
 
+template <class Many>
 class ExactFill {
   public:
     // If `eager`, bins use all their slots from the start. `tries` is the number of pairs that are looked at for one
     // gap.
-    ExactFill(const Histogram& items, bool eager, int tries, StopPoller::Check check)
+    ExactFill(const Histogram<Many>& items, bool eager, int tries, StopPoller::Check check)
         : items_(items),
           sizes_(items.sizes),
           left_(items.counts),
@@ -33,8 +34,8 @@ class ExactFill {
         }
     }
 
-    Packing run() {
-        Packing packing;
+    Packing<Many> run() {
+        Packing<Many> packing;
         while (count_ > 0) {
             fill();
             std::sort(bin_.begin(), bin_.end());
@@ -47,7 +48,7 @@ class ExactFill {
                     packing.copies.push_back(copies);
                 }
             }
-            Int more = count_;
+            Many more = count_;
             for (auto at = first; at < packing.types.size(); ++at)
                 more = std::min(more, left_[packing.types[at]] / packing.copies[at]);
             for (auto at = first; at < packing.types.size(); ++at) remove(packing.types[at], more * packing.copies[at]);
@@ -73,16 +74,16 @@ class ExactFill {
             const Int wanted = !crowded ? 1 : smallest() ? std::min(slots_, room_ / smallest()) : slots_;
             const Int type = fitting(room_ / wanted), size = sizes_[type];
             if (size == 0) {
-                take(type, std::min(left_[type], slots_));
+                take(type, at_most(left_[type], slots_));
             } else if (wanted > 2) {
-                take(type, std::min(left_[type], wanted - 2));
+                take(type, at_most(left_[type], wanted - 2));
             } else if (slots_ == 1 || size == room_) {
                 take(type, 1);
             } else if (const Pair pair = best_pair(); pair.slack == 0 || (pair.slack < room_ - size && ends(size))) {
                 take(pair.larger, 1);
                 take(pair.smaller, 1);
             } else {
-                take(type, std::max<Int>(1, std::min({left_[type], slots_ - 2, room_ / size - 2})));
+                take(type, std::max<Int>(1, at_most(left_[type], std::min(slots_, room_ / size) - 2)));
             }
         }
     }
@@ -128,18 +129,19 @@ class ExactFill {
         remove(type, copies);
     }
 
-    void remove(Int type, Int copies) {
+    void remove(Int type, Many copies) {
         count_ -= copies;
         load_ -= copies * sizes_[type];
         if (copies > 0 && (left_[type] -= copies) == 0) next_[type] = type + 1;
     }
 
-    const Histogram& items_;
+    const Histogram<Many>& items_;
     const std::vector<Int>& sizes_;
-    std::vector<Int> left_;
+    std::vector<Many> left_;
     const Int none_;
     std::vector<Int> next_;  // Leads past the types that are used up.
-    Int last_, count_ = 0, load_ = 0, room_ = 0, slots_ = 0;
+    Int last_, room_ = 0, slots_ = 0;
+    Many count_ = 0, load_ = 0;
     std::vector<std::pair<Int, Int>> bin_;
     const bool eager_;
     const int tries_;

@@ -22,7 +22,7 @@ void require(bool holds) {
     if (!holds) throw std::invalid_argument("the arrays do not describe the same items");
 }
 
-Histogram histogram(const Ints& sizes, const Ints& counts, Int capacity, Int slots) {
+Histogram<Int> histogram(const Ints& sizes, const Ints& counts, Int capacity, Int slots) {
     require(sizes.size() == counts.size() && capacity > 0 && slots > 0);
     return {
         {sizes.data(), sizes.data() + sizes.size()}, {counts.data(), counts.data() + counts.size()}, capacity, slots};
@@ -30,7 +30,7 @@ Histogram histogram(const Ints& sizes, const Ints& counts, Int capacity, Int slo
 
 template <class Packer>
 nb::tuple packed(Packer pack) {
-    Packing packing;
+    Packing<Int> packing;
     {
         nb::gil_scoped_release released;
         packing = pack();
@@ -39,6 +39,49 @@ nb::tuple packed(Packer pack) {
         return nb::bytes(numbers.data(), numbers.size() * sizeof(Int));
     };
     return nb::make_tuple(bytes(packing.bins), bytes(packing.ends), bytes(packing.types), bytes(packing.copies));
+}
+
+// The engine's `Plan` for a packing, whose type t is the job `jobs[t]`.
+nb::dict as_plan(const Packing<Wide>& packing, const std::vector<int>& jobs, StopPoller& poll) {
+    nb::dict plan;
+    std::vector<std::pair<int, Int>> configuration;
+    for (Int group = 0, entry = 0; group < std::ssize(packing.bins); ++group) {
+        for (configuration.clear(); entry < packing.ends[group]; ++entry)
+            configuration.emplace_back(jobs[packing.types[entry]], packing.copies[entry]);
+        std::sort(configuration.begin(), configuration.end());
+        add_machines(plan, 0, configuration, packing.bins[group], poll);
+    }
+    return plan;
+}
+
+// Best fit, or the exact fill if that takes fewer bins.
+nb::dict better_plan(const std::vector<Int>& weights, const std::vector<Wide>& demand, Int capacity, int tries,
+                     StopPoller::Check check) {
+    require(weights.size() == demand.size() && capacity > 0);
+    Packing<Wide> best;
+    std::vector<int> jobs;
+    {
+        nb::gil_scoped_release released;
+        for (int job = 0; job < std::ssize(weights); ++job)
+            if (demand[job] > 0) jobs.push_back(job);
+        std::stable_sort(jobs.begin(), jobs.end(), [&](int a, int b) { return weights[a] > weights[b]; });
+        Histogram<Wide> items{{}, {}, checked(capacity), kLargest<Int>};
+        Wide load = 0;
+        for (const int job : jobs) {
+            require(0 <= weights[job] && weights[job] <= capacity);
+            items.sizes.push_back(weights[job]);
+            items.counts.push_back(demand[job]);
+            load = checked_add(load, checked_mul<Wide>(weights[job], demand[job]));
+        }
+        const auto bins = [](const auto& of) { return std::accumulate(of.bins.begin(), of.bins.end(), Wide{0}); };
+        best = best_fit_decreasing(items);
+        if (bins(best) > (load + capacity - 1) / capacity) {
+            Packing<Wide> filled = ExactFill(items, false, tries, check).run();
+            if (bins(filled) < bins(best)) best = std::move(filled);
+        }
+    }
+    StopPoller poll(std::move(check));
+    return as_plan(best, jobs, poll);
 }
 
 // A counting sort. `heads` says where each job's items begin.
@@ -147,7 +190,7 @@ NB_MODULE(_sequences, module) {
     });
     module.def("exact_fill",
                [](Ints sizes, Ints counts, Int capacity, Int slots, bool eager, int tries, StopPoller::Check check) {
-                   const Histogram items = histogram(sizes, counts, capacity, slots);
+                   const Histogram<Int> items = histogram(sizes, counts, capacity, slots);
                    ExactFill filler(items, eager, tries, std::move(check));
                    return packed([&] { return filler.run(); });
                });
@@ -156,6 +199,7 @@ NB_MODULE(_sequences, module) {
         return packed([&] { return spread(histogram(sizes, counts, 1, 1), machines, fill); });
     });
     module.def("schedule_json", &schedule_json);
+    module.def("better_plan", &better_plan);
     bind_assignment<std::uint32_t>(module);
     bind_assignment<std::uint64_t>(module);
 }

@@ -14,7 +14,7 @@ namespace hmsched::sequences {
 // The largest item goes to the machine with the least load, one item at a time. With `fill`, each machine first takes
 // the largest items that fit within its share, by counts; fewer items than machines are then left. The histogram's
 // capacity and slots play no part. Idle machines are not listed.
-inline Packing spread(const Histogram& items, Int machines, bool fill) {
+inline Packing<Int> spread(const Histogram<Int>& items, Int machines, bool fill) {
     struct Entry {
         Int machine, type, copies;
     };
@@ -62,7 +62,7 @@ inline Packing spread(const Histogram& items, Int machines, bool fill) {
         return std::pair(a.machine, a.type) < std::pair(b.machine, b.type);
     });
 
-    Packing packing;
+    Packing<Int> packing;
     for (auto entry = entries.begin(); entry != entries.end();) {
         const Int machine = entry->machine, first = std::ssize(packing.types);
         for (; entry != entries.end() && entry->machine == machine; ++entry) {

@@ -29,6 +29,7 @@ class Parameters(NamedTuple):
     long_list: int = 50_000  # from so many job types on, every solve makes its first plan in arrays, if it can
     listed_jobs_a_type: int = 4  # up to so many, that plan may also place the jobs one by one
     first_packing_items: int = 1000  # from here on, `pack` makes its first packing in compiled code
+    first_packing_types: int = 100  # and so does any solve with so many sizes among them
     fill_pairs: int = 128  # pairs of items that it tries for the last gap of a bin
     spread_types: int = 256  # up to so many job types, each machine may get some of each
 
@@ -104,6 +105,8 @@ class Parameters(NamedTuple):
     plentiful_copies: int = 8  # with fewer for each machine, a job type is scarce
     plentiful_types: int = 40  # in one lattice basis, whose reduction cannot pause
     repetition_jobs: int = 100_000  # from here on, a sample of the jobs is packed and repeated
+    light_bin_types: int = 16  # the most job types in the lightest bins, which are packed anew
+    light_bin_slices: int = 100  # for each try at that
     sample_jobs_a_type: int = 12  # the least that a sample has, on average
     sample_machines: int = 12  # the least that a sample fills
     sample_jobs: int = 200_000  # the most in a sample

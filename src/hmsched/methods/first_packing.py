@@ -105,7 +105,6 @@ class _Packer:
         self.jobs, self.sizes, self.counts = jobs, jobs.sizes, jobs.counts
         self.capacity, self.context = capacity, context
         self.value = self.bound = 0
-        self.unrefuted = _LIMIT
         self.certificate: dict[str, Any] = {"rule": "totals"}
 
     def run(self, slots: int, gap: Number) -> Result:
@@ -117,17 +116,11 @@ class _Packer:
             return self.value - self.bound > gap * self.bound
 
         with suppress(Stopped):
-            for bins in (self.value - 1, -(-self.value // (1 + gap)) - 1):  # To prove it, or at least the gap.
-                if is_open():
-                    self._refute(bins)
+            if is_open():
+                self._raise_bound()
             for eager in (False, True) if slots < self.counts.sum() else (False,):
                 if is_open():
                     self._pack(_sequences.exact_fill, slots, eager, parameters().fill_pairs, context.check_overdue)
-            bins = self.bound  # Most often no function beats the totals.
-            while is_open() and self.bound < min(self.unrefuted, self.value):
-                context.check()
-                self._refute(bins)
-                bins = (self.bound + min(self.unrefuted, self.value)) // 2
         status = "optimal" if self.value == self.bound else "feasible"
         result = Result(status, self.value, self.bound, certificate=self.certificate)
         result._flat = self.flat
@@ -144,17 +137,15 @@ class _Packer:
         self.bound = bound
         self.context.statistics.improved("bound", bound, self.context.elapsed())
 
-    def _refute(self, bins: int) -> None:
-        """Look for a dual feasible function that rules out so few bins."""
-        if bins >= self.unrefuted:
-            return
+    def _raise_bound(self) -> None:
+        """By the dual feasible function that rules out the most bins."""
         with self.context.running("counting-bounds"):
             self.context.check_overdue()
-            found = _one_capacity.refuting_function(self.sizes.tolist(), self.counts.tolist(), self.capacity, bins)
+            sizes, counts = self.sizes.tolist(), self.counts.tolist()
+            found = _one_capacity.refuting_function(sizes, counts, self.capacity, self.bound, self.value - 1)
             if found is None:
-                self.unrefuted = bins
                 return
-            shape, step, parts = found
+            shape, step, parts, bins = found
             function = {"shape": shape, "step": step} | ({"parts": parts} if shape == "rounding" else {})
             self.certificate = {"rule": "function", "window": 0, "capacity": self.capacity, **function}
             self._prove(bins + 1)

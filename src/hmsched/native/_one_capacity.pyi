@@ -16,11 +16,11 @@ class Search:
     def plan(self, check: Callable[[], object], /) -> dict[tuple[int, _Configuration], int]: ...
 
 def refuting_function(
-    weights: Sequence[int], demand: Sequence[int], capacity: int, machines: int, /
-) -> tuple[str, int, int] | None:
-    """The shape, step and parts of a dual feasible function that refutes the packing. Numbers may have any length.
+    weights: Sequence[int], demand: Sequence[int], capacity: int, least: int, most: int, /
+) -> tuple[str, int, int, int] | None:
+    """The shape, step and parts of a dual feasible function, and the most machines in the range that it refutes.
 
-    The shape is `oversize` where one job is above the capacity.
+    Numbers may have any length. The shape is `oversize` where one job is above the capacity.
     """
 
 def local_search(

@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
@@ -20,6 +20,11 @@ def spread(sizes: _Array, counts: _Array, machines: int, fill: bool, /) -> _Pack
 
 def schedule_json(bins: _Array, ends: _Array, jobs: _Array, copies: _Array, /) -> str:
     """A FlatSchedule as the `schedule` of a result."""
+
+def better_plan(
+    weights: Sequence[int], demand: Sequence[int], capacity: int, tries: int, check: Callable[[], object], /
+) -> dict[tuple[int, tuple[tuple[int, int], ...]], int]:
+    """The better of the two as a plan. Weights fit, the capacity is below 2**60, and the totals below 2**124."""
 
 def queue_up(jobs: _Array, heads: _Array, queue: _Array, /) -> None:
     """Fill `queue` (uint32 or uint64) with the items, by job. `jobs` is uint16 or of the queue's type."""

@@ -10,6 +10,7 @@ from typing import Any
 from hmsched.engine.core.program import MachineType, Plan, Program
 from hmsched.engine.core.proofs import Proof
 from hmsched.engine.heuristics.greedy import first_plan
+from hmsched.engine.heuristics.many_sizes import compiled_plan, has_many_sizes
 from hmsched.engine.runtime.context import Context
 from hmsched.model import Number
 from hmsched.model.numbers import common_multiple, normalised
@@ -38,6 +39,12 @@ class CostObjective(Objective):
         self.ceiling += sum((penalty or 0) * count for penalty, count in zip(penalties, instance.demand, strict=False))
         self._anything = Program(instance.demand, tuple(types), self.ceiling, penalties)
 
+    @property
+    def counts_bins(self) -> bool:
+        """Whether the value is the number of equal bins, whose only rule is a capacity above 0."""
+        machine = self._anything.machine_types[0]
+        return self._anything.one_capacity and machine.cost == 1 and machine.rules.resources[0].high > 0
+
     def program(self, target: int) -> Program:
         return self._anything._replace(budget=target)
 
@@ -47,6 +54,9 @@ class CostObjective(Objective):
     def first_plans(self, context: Context) -> Iterator[Plan | None]:
         if context.start is not None and context.start._flat is not None:
             yield plan_of_packing(self.instance, context.start._flat)
+            return
+        if has_many_sizes(self._anything):
+            yield compiled_plan(self._anything, context.check_overdue)
             return
         yield first_plan(self._anything, False, check=context.check_overdue)
         if not all(machine.rules.downward_closed for machine in self._anything.machine_types):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from hmsched.engine.core.answers import Refuted
 from hmsched.engine.core.program import Program
-from hmsched.engine.core.proofs import Function, Prices, Totals
+from hmsched.engine.core.proofs import Function, Prices, Proof, Totals
 from hmsched.native import _one_capacity
 
 
@@ -23,14 +23,20 @@ def refute_without_sizes(program: Program) -> Refuted | None:
 
 def refute_by_counting(program: Program) -> Refuted | None:
     """Refute the program by a dual feasible function. Counts may have any length."""
-    machine = program.machine_types[0]
-    resource = machine.rules.resources[0]
     if refuted := refute_without_sizes(program):
         return refuted
-    found = _one_capacity.refuting_function(resource.weights, program.demand, resource.high, program.usable(machine))
+    machines = program.usable(program.machine_types[0])
+    found = most_refuted(program, machines, machines)
+    return found and Refuted(found[1])
+
+
+def most_refuted(program: Program, least: int, most: int) -> tuple[int, Proof] | None:
+    """The highest number of machines in this range that a function shows to be too few, whatever the budget."""
+    resource = program.machine_types[0].rules.resources[0]
+    found = _one_capacity.refuting_function(resource.weights, program.demand, resource.high, least, most)
     if found is None:
         return None
-    shape, step, parts = found
+    shape, step, parts, machines = found
     if shape == "oversize":
-        return Refuted(Prices([int(weight > resource.high) for weight in resource.weights]))
-    return Refuted(Function(shape, step, parts, resource.high) if step else Totals())
+        return machines, Prices([int(weight > resource.high) for weight in resource.weights])
+    return machines, Function(shape, step, parts, resource.high) if step else Totals()

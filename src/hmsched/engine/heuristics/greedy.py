@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from heapq import heapify, heappop, heappush
 from itertools import count as counter
+from math import gcd
 from operator import lt, mul
 
 from hmsched.engine.bounds.pooled import cheapest_rejection, pooled_limits
@@ -22,6 +23,13 @@ def first_plan(
     machine type's speed (integers; equal if not given). Without, the plan uses few and cheap machines.
     `check` is called now and then, and may raise.
     """
+    types = program.machine_types
+    if spread and (factor := gcd(*program.demand, *[machine.count for machine in types])) > 1:
+        # Equal parts get equal plans, which keeps the groups few.
+        types = tuple(machine._replace(count=machine.count // factor) for machine in types)
+        part = program._replace(demand=[count // factor for count in program.demand], machine_types=types)
+        if (repeated := first_plan(part, spread, speeds, dimensions, check)) is not None:
+            return {column: copies * factor for column, copies in repeated.items()}
     left = list(program.demand)
     groups: list[Group] = []
     if any(left) and any(machine.count for machine in program.machine_types):

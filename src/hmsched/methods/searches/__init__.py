@@ -87,6 +87,12 @@ def _many_jobs(objective: Objective) -> bool:
     return sum(objective.instance.demand) > parameters().repetition_jobs
 
 
+def _many_in_equal_bins(objective: Objective) -> bool:
+    if not (isinstance(objective, CostObjective) and objective.counts_bins):
+        return False
+    return len(objective.instance.demand) >= parameters().first_packing_types and _many_jobs(objective)
+
+
 def _several_costs(objective: Objective) -> bool:
     """Whether the cost depends on a mix of bins. With one type that costs anything, every bound is whole bins."""
     if not isinstance(objective, CostObjective):
@@ -132,6 +138,7 @@ SEARCHES = [
     Search("whole-bins", "the cheapest whole bins that hold the total", Stage.QUICK_BOUND, applies=_several_costs),
     Search("vector-bounds", "conflicts, or a blend of the dimensions", Stage.QUICK_BOUND, applies=_vector_bins),
     Search("vector-greedy", "greedy rules for vector sizes", Stage.ONE_TRY, applies=_vector_bins),
+    Search("light-bins", "packs the bins of the lightest jobs anew", Stage.ONE_TRY, applies=_many_in_equal_bins),
     Search("repeated-sample", "packs a sample of the jobs and repeats it", Stage.ONE_TRY, applies=_many_jobs),
     # Loading the LP's solver costs more than most solves, hence the delay. The first row of a stage gets a thread.
     Search("lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16),
