@@ -1,6 +1,7 @@
 """The arc-flow model for several stock lengths (Valério de Carvalho, 2002) on HiGHS: a path ends by buying a bar."""
 
 from collections import Counter, defaultdict
+from itertools import pairwise
 
 from arcflow import arcs_within
 from cpsat import MARGIN
@@ -15,7 +16,7 @@ def solve(instance: RuledInstance) -> tuple[Bins | None, bool]:
     loads = sorted({0, *lengths, *(load + sizes[job] for load, job in cuts)})
     # An arc is its tail, its head, and the row of its job or bar. Waste has no row, and a bar leads back to 0.
     arcs: list[tuple[int, int, int | None]] = [(load, load + sizes[job], job) for load, job in cuts]
-    arcs += [(load, following, None) for load, following in zip(loads[1:], loads[2:], strict=False)]
+    arcs += [(load, following, None) for load, following in pairwise(loads[1:])]
     arcs += [(length, 0, len(sizes) + kind) for kind, length in enumerate(lengths)]
     costs = [0] * (len(arcs) - len(lengths)) + [kind.cost for kind in instance.types]
     row_of = {load: len(sizes) + len(lengths) + index for index, load in enumerate(loads)}
