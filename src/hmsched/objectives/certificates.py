@@ -87,8 +87,8 @@ def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate 
         case Mixes(worths, tree):
             valuations = []
             for values, most in worths:
-                prices, scale = type_prices(instance, values)
-                valuations.append({"prices": prices, "worths": [scale * worth for worth in most]})
+                scaled, scale = type_prices(instance, values)
+                valuations.append({"prices": scaled, "worths": [scale * worth for worth in most]})
             steps = [step if isinstance(step, int) else list(step) for step in tree]
             return {"rule": "mixes", "valuations": valuations, "tree": steps}
         case Congruences(prices, congruences, modulus):
