@@ -130,6 +130,11 @@ class CompleteSearch final : public Search {
 
     Lookahead& lookahead() { return lookaheads_[levels_.size() % lookaheads_.size()]; }
 
+    bool total_up() {
+        work_ += (types_ - 1) * instance_.resources;
+        return left_.total_up();
+    }
+
     Step enter() {
         work_ += 16 + instance_.jobs * (instance_.resources + 1);
         if (left_.budget < 0) return Step::kResume;
@@ -137,7 +142,7 @@ class CompleteSearch final : public Search {
         int anchor = levels_.empty() ? 0 : levels_.back().anchor;
         while (anchor < instance_.jobs && !left_.jobs[anchor]) ++anchor;
         if (anchor == instance_.jobs || failed_.contains(key_.words.data(), left_.budget)) return Step::kResume;
-        if (!left_.total_up() || !left_.keeps_dates_and_budget()) return Step::kResume;
+        if (!total_up() || !left_.keeps_dates_and_budget()) return Step::kResume;
         // Two machines with the same anchor can trade places, so this one starts where the previous one stands.
         // In covering, a configuration may be dominated by a later one, which would make that unsound.
         const bool repeats = !covering_ && !levels_.empty() && levels_.back().anchor == anchor;
@@ -150,7 +155,9 @@ class CompleteSearch final : public Search {
     Step next_type() {
         Level& level = levels_.back();
         while (++level.type < types_) {
-            if (left_.usable(level.type) && left_.total_up() && prepare_lookahead()) return open(false);
+            if (!left_.usable(level.type)) continue;
+            // With thousands of types, one that fails ends the step, so that the slice can end too.
+            return total_up() && prepare_lookahead() ? open(false) : Step::kNextType;
         }
         if (instance_.needed(level.anchor)) return fail();
         picks_.emplace_back(level.anchor, left_.jobs[level.anchor]);
@@ -323,7 +330,7 @@ class CompleteSearch final : public Search {
         buy(level.type, -1);
         if (lookahead().depth != levels_.size()) {
             for_picks([&](int job, Count count) { change_jobs(job, count); });
-            left_.total_up();
+            total_up();
             prepare_lookahead();
             for_picks([&](int job, Count count) { change_jobs(job, -count); });
         }

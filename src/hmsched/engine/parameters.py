@@ -83,11 +83,13 @@ class Parameters(NamedTuple):
     vector_slices_a_call: int = 4  # the most, of emptying bins
     types_a_patient_slice: int = 16  # job and machine types for each slice that the first emptying goes without a gain
     early_emptying_slices: int = 600  # the most that it takes in all
+    vector_lp_sizes: int = 10_000  # job types times machine types times dimensions, past which exact pricing is slow,
+    vector_lp_delay: int = 1000  # and the LP waits for so many rounds
     blend_rounds: int = 200  # of weighing the dimensions against each other
     blend_work: int = 4_000_000  # fewer rounds, where they would look at more capacities than this
     clique_jobs: int = 3000  # the bulkiest, among which conflicts are sought
     rough_lp_jobs_a_bin: int = 6  # the most, on average
-    rough_lp_sizes: int = 30_000  # job types times dimensions, since a round cannot pause
+    rough_lp_sizes: int = 60_000  # job types times dimensions, since a round cannot pause
     rough_lp_steps: int = 100  # of the first-order method, between two rounds of pricing
     rough_lp_nodes: int = 60  # of pricing from each start, in such a round
     rough_lp_most_nodes: int = 500  # up to which they double when a proof finds what they missed

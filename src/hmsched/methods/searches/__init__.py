@@ -112,7 +112,7 @@ def _several_rules(objective: Objective) -> bool:
     return _classes(objective) or len(objective.instance.steps) > 1
 
 
-def _vector_bins(objective: Objective) -> bool:
+def has_vector_bins(objective: Objective) -> bool:
     """Whether the jobs go into bins with capacities in several dimensions, and no other rule but job slots."""
     if not isinstance(objective, CostObjective) or objective.instance.problem.objective != "bins":
         return False
@@ -136,8 +136,8 @@ SEARCHES = [
     Search("greedy-plan", "best fit decreasing, or longest first", Stage.FIRST_PLAN, _ALL),
     Search("counting-bounds", "bounds from totals and dual feasible functions", Stage.QUICK_BOUND),
     Search("whole-bins", "the cheapest whole bins that hold the total", Stage.QUICK_BOUND, applies=_several_costs),
-    Search("vector-bounds", "conflicts, or a blend of the dimensions", Stage.QUICK_BOUND, applies=_vector_bins),
-    Search("vector-greedy", "greedy rules for vector sizes", Stage.ONE_TRY, applies=_vector_bins),
+    Search("vector-bounds", "conflicts, or a blend of the dimensions", Stage.QUICK_BOUND, applies=has_vector_bins),
+    Search("vector-greedy", "greedy rules for vector sizes", Stage.ONE_TRY, applies=has_vector_bins),
     Search("light-bins", "packs the bins of the lightest jobs anew", Stage.ONE_TRY, applies=_many_in_equal_bins),
     Search("repeated-sample", "packs a sample of the jobs and repeats it", Stage.ONE_TRY, applies=_many_jobs),
     # Loading the LP's solver costs more than most solves, hence the delay. The first row of a stage gets a thread.
@@ -155,8 +155,8 @@ SEARCHES = [
         after="lp-bound",
     ),
     Search("local-search", "moves and swaps jobs between machines", Stage.MAIN),
-    Search("bin-emptying", "empties bins under weighted overloads", Stage.MAIN, applies=_vector_bins, share=3),
-    Search("vector-lp", "a rough configuration LP, and dives", Stage.MAIN, applies=_vector_bins, share=6),
+    Search("bin-emptying", "empties bins under weighted overloads", Stage.MAIN, applies=has_vector_bins, share=3),
+    Search("vector-lp", "a rough configuration LP, and dives", Stage.MAIN, applies=has_vector_bins, share=6),
     Search("bin-completion", "fills one machine after the other, exhaustively", Stage.MAIN),
     Search(
         "exact-cover", "lists all configurations, if few fit", Stage.MAIN, applies=_several_rules, share=2, delay=100

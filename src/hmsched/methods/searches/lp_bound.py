@@ -5,7 +5,7 @@ from __future__ import annotations
 from hmsched.engine.core.answers import Steps
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import pause
-from hmsched.methods.searches import Shared
+from hmsched.methods.searches import Shared, has_vector_bins
 from hmsched.objectives.thresholds import raise_bound
 
 
@@ -14,6 +14,9 @@ def run(shared: Shared) -> Steps[None]:
     loosest = state.objective.program(state.objective.ceiling)
     if len(loosest.demand) > parameters().large_lp_rows:
         yield from pause(parameters().large_lp_delay)
+    elif has_vector_bins(state.objective):
+        sizes = len(loosest.demand) * sum(len(machine.rules.resources) for machine in loosest.machine_types)
+        yield from pause(parameters().vector_lp_delay * (sizes > parameters().vector_lp_sizes))
     if shared.lp.optimises_budget(loosest, state.upper - state.lower):
         state.refute(*(yield from shared.lp.refuted_budget(loosest)))
     else:
