@@ -46,13 +46,13 @@ class ColumnList {
 
     // One step, whose cost is added to `work`.
     State step(Count& work) {
+        if (size() > most_columns_) return State::kTooMany;  // `match` has stopped short
         if (heads_.empty()) return prepare(work);
         const Count before = work;
         const bool more = next_head();
         work += 8 * resources_;
         if (!more) return State::kComplete;
         match(work);
-        if (size() > most_columns_) return State::kTooMany;
         if ((spent_ += work - before) > kWorkATail * static_cast<Count>(wanted_tails_)) {
             if (wanted_tails_ < most_tails_ && split_ > 0) {
                 wanted_tails_ = std::min(4 * wanted_tails_, most_tails_);

@@ -38,7 +38,8 @@ class EntropyPrices {
         score(columns, prices, scores_);
         slopes_.assign(columns.size(), 0);
         double value = weigh(0, work);
-        for (int round = 0; round < kRounds && value >= 0; ++round) {
+        const Count until = work + kMostWork;
+        for (int round = 0; round < kRounds && value >= 0 && work < until; ++round) {
             const double gain = newton_step(columns, work);
             if (!(gain > kCloseEnough)) break;
             score(columns, step_, slopes_);
@@ -55,6 +56,7 @@ class EntropyPrices {
 
   private:
     static constexpr int kRounds = 12;
+    static constexpr Count kMostWork = 30'000'000;  // since it cannot pause
     static constexpr double kCloseEnough = 0.02, kWidestStep = 200, kRidge = 1e-9;
 
     // Each column's worth above that of the share.

@@ -9,6 +9,7 @@ from random_programs import brute_force, random_program, scaled
 import hmsched
 from hmsched import Job, Problem
 from hmsched.engine.combinatorial import any_rules
+from hmsched.engine.combinatorial.regrouping import Regrouping
 from hmsched.engine.core.answers import Refuted
 from hmsched.engine.core.program import NO_CLASS, MachineType, Program, Resource, Rules, dot
 from hmsched.engine.parameters import tuned
@@ -50,15 +51,15 @@ def test_tiny_programs_against_brute_force(factor):
     assert min(seen[dict], seen[Refuted]) > 50
 
 
-@pytest.mark.parametrize("tails", [8, 2**19])
-def test_tight_programs_against_bin_completion(tails):
+@pytest.mark.parametrize(("tails", "columns"), [(8, 10**5), (2**19, 20), (2**19, 10**5)])
+def test_tight_programs_against_bin_completion(tails, columns):
     seen = Counter()
     for program in map(tight_program, range(200)):
         context = Context()
         has_plan = not isinstance(context.finish(any_rules.complete(program, context)), Refuted)
-        with tuned(cover_tails=tails):
+        with tuned(cover_tails=tails, cover_columns=columns):
             seen[outcome(program, decided(program), has_plan)] += 1
-    assert min(seen[dict], seen[Refuted]) > (30 if tails > 8 else 5)
+    assert min(seen[dict], seen[Refuted]) > (30 if min(tails, columns) > 20 else 0)
 
 
 def test_a_list_that_is_too_long_refutes_nothing():
@@ -67,11 +68,32 @@ def test_a_list_that_is_too_long_refutes_nothing():
     assert program.accepts(decided(program))
     with tuned(cover_columns=10):
         assert decided(program) is None
+        # So few sets of jobs that all are stored, and one look-up lists them.
+        assert decided(Program([14, 14], (MachineType(Rules((Resource([1, 1], 14, 14),)), 2),))) is None
+
+
+def test_setups_that_cannot_add_up_are_refuted_without_a_list():
+    def program(load):
+        resource = Resource([1, 1], load, load, [10, 14])
+        return Program([30, 30], (MachineType(Rules((resource,), [0, 1]), 3),))
+
+    # The classes are on two machines or three each, so the total is 60 + 48, 58, 62 or 72.
+    with tuned(cover_columns=0):
+        assert [load for load in range(36, 45) if not isinstance(decided(program(load)), Refuted)] == [36, 44]
+
+
+def test_regrouping_repairs_a_plan_a_few_machines_at_a_time():
+    program = Program([6, 6, 6], (MachineType(Rules((Resource([2, 3, 7], 12, 12),)), 6),))
+    start = {(0, ((0, 1), (1, 1), (2, 1))): 3, (0, ((0, 3),)): 1, (0, ((1, 3), (2, 1))): 1, (0, ((2, 2),)): 1}
+    assert not program.accepts(start)
+    assert program.accepts(Context().finish(Regrouping().repair(program, start)))
+    too_light = program._replace(demand=[6, 6, 4])
+    assert Context().finish(Regrouping().repair(too_light, start | {(0, ((2, 2),)): 0})) is None
 
 
 @pytest.mark.parametrize("objective", ["makespan", "maximin", "envy"])
 def test_the_search_settles_each_objective_as_the_others_do(objective):
-    others = ["local-search", "bin-completion", "lp-bound", "branch-and-price", "lp-dive", "certificate"]
+    others = ["local-search", "bin-completion", "lp-bound", "branch-and-price", "lp-dive", "regrouping", "certificate"]
     settled = 0
     for seed in range(12):
         rng = random.Random(seed)

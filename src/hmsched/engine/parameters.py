@@ -68,6 +68,8 @@ class Parameters(NamedTuple):
     cover_slice: int = 2**19  # C++ steps in about a millisecond
     cover_windows: int = 3000  # of finish times, the most that one threshold of envy may stand for
     cover_patience: int = 500  # slices for each of them in the first pass
+    regroup_slices: int = 30  # for solving a few machines anew
+    regroup_tries: int = 30  # that may fail in a row before the search starts again from the best plan
 
     # Classes
     component_classes: int = 13  # the most, since all sets of them are listed

@@ -17,7 +17,7 @@ from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.objectives.costs import CostObjective
 from hmsched.objectives.objective import Objective, SearchState
-from hmsched.objectives.times import Makespan, TimeObjective
+from hmsched.objectives.times import Envy, Makespan, TimeObjective
 
 if TYPE_CHECKING:
     from hmsched.engine.deciders import LinearDecider
@@ -126,6 +126,11 @@ def has_vector_bins(objective: Objective) -> bool:
     return not any(r.low > 0 or r.setups or r.limits for machine in types for r in machine.rules.resources)
 
 
+def _envy_under_rules(objective: Objective) -> bool:
+    """Local search is slow to hit a narrow window. Against one limit alone it is the quicker."""
+    return isinstance(objective, Envy) and _several_rules(objective)
+
+
 _ALL = ("machines", "blocks", "weighted-bins")
 _WITH_LP = ("machines", "blocks")
 _BLOCKS = ("blocks",)
@@ -161,6 +166,7 @@ SEARCHES = [
     Search(
         "exact-cover", "lists all configurations, if few fit", Stage.MAIN, applies=_several_rules, share=2, delay=100
     ),
+    Search("regrouping", "solves a few machines anew", Stage.MAIN, applies=_envy_under_rules, delay=150),
     Search("class-components", "a bound from the classes that share machines", Stage.MAIN, applies=_classes, delay=4),
     Search("residues", "long machines, modulo the gcd of their plentiful sizes", Stage.MAIN),
     Search("block-ip", "integer programs over whole blocks", Stage.MAIN, _BLOCKS),
