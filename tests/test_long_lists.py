@@ -3,19 +3,24 @@
 import json
 import pickle
 import random
+import signal
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 from brute_force import optimum
 
 import hmsched
 from hmsched import InputError, Job, Machine, Problem, Result, VerificationError
-from hmsched.cli import main
+from hmsched.api.solving import solve_within
+from hmsched.cli import main, running
+from hmsched.cli import solve as solve_command
 from hmsched.engine.parameters import tuned
-from hmsched.formats import problem_from_json
+from hmsched.engine.runtime.context import Context
+from hmsched.formats import lists, problem_from_json
 from hmsched.formats.tables import values
 from hmsched.model import job_table
-from hmsched.report import result_json
+from hmsched.report import drawing, result_json, text_report
 from hmsched.verifier.flat_schedules import check_packing
 
 
@@ -128,3 +133,78 @@ def test_a_fault_far_down_names_its_line(tmp_path, row, words):
     path.write_text(f"{path.read_text()}{row}\ny,3,1\n")
     with pytest.raises(InputError, match=words):
         hmsched.read(path, machines=2)
+
+
+@pytest.mark.parametrize("extension", ["csv", "html", "svg"])
+@pytest.mark.parametrize("rules", [{"machines": 40}, {"capacity": 10**8, "kerf": "0.5"}], ids=["makespan", "bins"])
+def test_a_report_from_arrays_is_that_from_groups(tmp_path, all_long, extension, rules):
+    result = hmsched.solve(hmsched.read(table(tmp_path, 60)[0], **rules), gap=1)
+    assert result._flat is not None
+    reports = []
+    for _ in range(2):
+        hmsched.write(result, path := tmp_path / f"plan.{extension}")
+        reports.append((path.read_bytes(), text_report(result.problem, result)))
+        result.schedule = result.schedule
+    assert reports[0] == reports[1]
+
+
+def test_a_crowded_bar_ends_in_one_box_for_the_rest(monkeypatch):
+    monkeypatch.setattr(drawing, "_MOST_ENTRIES", 5)
+    monkeypatch.setattr(drawing, "_MOST_TERMS", 2)
+    (row,) = drawing.draw(hmsched.solve(Problem(map(Job, [1, 2, 3, 4, 15, 25]), 1)), 10).rows
+    ((_, bar),) = row.bars
+    *drawn, rest = bar.boxes
+    assert len(drawn) == 2 and "4 more jobs" in rest
+    assert (rest.x, rest.width) == pytest.approx((0.8 * bar.end, 0.2 * bar.end))
+
+
+@pytest.mark.parametrize("flag", ["--output=x.csv", "--output=x.xlsx", "--output=x.html", "--assignment=x.csv"])
+@pytest.mark.parametrize("interrupted", [False, True], ids=["limit", "ctrl-c"])
+def test_a_long_file_is_given_up_rather_than_late(tmp_path, capsys, monkeypatch, flag, interrupted):
+    def solve_until_stopped(context, *arguments, **options):
+        result = solve_within(context, *arguments, **options)
+        if interrupted:
+            signal.raise_signal(signal.SIGINT)
+        monkeypatch.setattr(running, "time", SimpleNamespace(monotonic=lambda: context.deadline + late))
+        return result
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(solve_command, "solve_within", solve_until_stopped)
+    late = -10 if interrupted else 1
+    command = ["solve", str(table(tmp_path, 60)[0]), "--machines", "40", "--gap", "1", "--json", flag]
+    with tuned(long_list=1):
+        assert main(command) == (130 if interrupted else 2)
+    out, errors = capsys.readouterr()
+    assert json.loads(out)["schedule"] and "not written" in errors
+    assert [path.name for path in tmp_path.iterdir()] == ["jobs.csv"]
+    assert main(command) == (130 if interrupted else 0)  # That of a short list is always written.
+    assert (tmp_path / flag.partition("=")[2]).exists()
+
+
+def test_the_search_leaves_time_for_a_long_file(tmp_path, capsys, monkeypatch, all_long):
+    monkeypatch.setattr(hmsched.report, "seconds_an_entry", lambda path: 1)
+    assert main(["solve", str(table(tmp_path)[0]), "--machines", "40", "--json", "--time-limit", "1000"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["message"] == "stopped at the time limit" and list(result["details"]["searches"]) == ["greedy-plan"]
+
+
+def test_no_lp_is_set_up_for_too_many_job_types():
+    problem = Problem([Job(15, 7), Job(10, 11), Job(6, 19)], 7)
+    others = ["short-list", "local-search", "bin-completion", "residues"]
+    assert "lp-bound" in hmsched.solve(problem, without=others).details["searches"]
+    with tuned(lp_types=2):
+        assert "lp-bound" not in hmsched.solve(problem, without=others).details["searches"]
+
+
+def test_cells_that_are_no_longer_merged_keep_their_values_and_lines(tmp_path, monkeypatch):
+    monkeypatch.setattr(lists, "_FEW", 1)
+    path, jobs = table(tmp_path)
+    assert hmsched.read(path, machines=2).jobs == tuple(jobs)
+    path.write_text(f"{path.read_text()}x,five,1\ny,five,1\n")
+    with pytest.raises(InputError, match="line 1502"):
+        hmsched.read(path, machines=2)
+
+
+def test_no_first_plan_is_begun_when_overdue(all_long):
+    result = solve_within(Context(-10), Problem([Job(3, 5)], 2), gap=1, method="auto", epsilon=None)
+    assert (result.status, result.message) == ("unknown", "stopped at the time limit")

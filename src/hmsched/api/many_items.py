@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 from hmsched.api.solving import concluded, verified_result
 from hmsched.engine.runtime.context import Context
 from hmsched.methods.first_packing import first_packing
@@ -11,9 +13,11 @@ from hmsched.verifier import check_claim
 from hmsched.verifier.flat_schedules import check_packing
 
 
-def packed(context: Context, problem: Problem, gap: Number) -> Result | None:
+def packed(
+    context: Context, problem: Problem, gap: Number, check: Callable[[], object] = lambda: None
+) -> Result | None:
     """None if the first packing does not apply."""
-    result = first_packing(problem, context, gap)
+    result = first_packing(problem, context, gap, check)
     if result is None:
         return None
     value, bound = result.value or 0, result.bound or 0

@@ -117,7 +117,10 @@ def _from_arrays(
     from hmsched.api.many_items import packed
 
     measured, share = _gap(problem, gap)
-    result = packed(context, problem, share)
+    try:
+        result = packed(context, problem, share, context.check_overdue)
+    except Stopped:
+        return concluded(context, problem, Result("unknown", message=context.stop_reason))
     if result is not None and measured and result.message == WITHIN_GAP:
         result.message = MEASURED_MESSAGE
     return result

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import signal
 import sys
+import time
 from argparse import Namespace
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,8 +15,9 @@ from hmsched.api.solving import start_clock
 from hmsched.cli.console import BAD_INPUT, INTERRUPTED, is_terminal
 from hmsched.cli.progress_line import ProgressLine
 from hmsched.cli.search_flags import limit_options
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Stopped
-from hmsched.model import Result
+from hmsched.model import InputError, Result
 
 T = TypeVar("T")
 _BY_USER = "interrupted"
@@ -27,6 +30,21 @@ class Run:
         self._line, self._method = ProgressLine(), arguments.method
         live = is_terminal(sys.stderr) and not arguments.log
         self.context = start_clock(**limit_options(arguments), progress=self._line if live else None)
+        self._long = False
+        self._interrupted_at = math.inf
+
+    def expect_long_files(self, seconds: float) -> None:
+        """End the search so much earlier, once it has a solution. A file that is still too late is given up."""
+        self._long, self.context.saved_seconds = True, seconds
+
+    def check_writing(self) -> None:
+        if (
+            self._long
+            and time.monotonic() > min(self.context.deadline, self._interrupted_at) + parameters().grace_seconds
+        ):
+            if self.context.stop_reason == _BY_USER:
+                raise InputError("not written, since it would take long after Ctrl-C")
+            raise InputError("not written, since it is too long for the time limit; allow more time, or set a --gap")
 
     def result(self, read: Callable[[Callable[[], object]], T], solve: Callable[[T], Result]) -> Result:
         """`read` gets a function to call now and then, which raises once the time is up."""
@@ -57,6 +75,7 @@ class Run:
         def stop(_number: int, _frame: object) -> None:
             if self.context.stop_reason == _BY_USER:
                 raise KeyboardInterrupt
+            self._interrupted_at = time.monotonic()
             self.context.stop(_BY_USER)
 
         previous = signal.signal(signal.SIGINT, stop)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
 from functools import partial
 
 from hmsched import report
@@ -12,6 +13,7 @@ from hmsched.cli.outputs import File, Outputs
 from hmsched.cli.problem_flags import FILE_HELP, add_problem_flags, read_options
 from hmsched.cli.running import Run
 from hmsched.cli.search_flags import add_search_flags, method_options
+from hmsched.engine.parameters import parameters
 from hmsched.formats import read_within
 from hmsched.model import AnyProblem, Problem, Result
 
@@ -49,9 +51,11 @@ def run(arguments: Namespace) -> int:
     command = Run(arguments)
     for path in arguments.output:
         report.check_extension(path)
-    files = [File(path, partial(report.write, path=path)) for path in arguments.output]
+    files = [File(path, partial(report.write, path=path, check=command.check_writing)) for path in arguments.output]
     if arguments.assignment is not None:
-        files.append(File(arguments.assignment, partial(_write_assignment, arguments.assignment)))
+        files.append(
+            File(arguments.assignment, partial(_write_assignment, arguments.assignment, command.check_writing))
+        )
     outputs = Outputs(arguments.json, files, [arguments.problem], _text)
 
     def solve(problem: AnyProblem) -> Result:
@@ -61,20 +65,31 @@ def run(arguments: Namespace) -> int:
             from hmsched.formats.assignment import check_assignment
 
             check_assignment(arguments.assignment, problem)
+        if isinstance(problem, Problem) and len(problem._table) >= parameters().long_list:
+            command.expect_long_files(_writing_seconds(problem, arguments))
         return solve_within(command.context, problem, **method_options(arguments))
 
     result = command.result(lambda check: read_within(check, arguments.problem, **read_options(arguments)), solve)
     return command.exit_code(outputs.deliver(result), EXIT_CODES[result.status])
 
 
+def _writing_seconds(problem: Problem, arguments: Namespace) -> float:
+    """An ample guess. Standard output costs about what a JSON file does."""
+    types, items = len(problem._table), sum(problem._table.column("count"))
+    machines = sum(machine.count or items for machine in problem.machine_types)
+    entries = min(items, types + machines, 6 * types)
+    seconds = entries * sum(map(report.seconds_an_entry, [".json", *arguments.output]))
+    return seconds if arguments.assignment is None else seconds + (20 * types + 2 * items) / 10**6
+
+
 def _text(result: Result, short: bool) -> str:
     return report.text_report(result.problem, result, short=short)
 
 
-def _write_assignment(path: str, result: Result) -> None:
+def _write_assignment(path: str, check: Callable[[], object], result: Result) -> None:
     from hmsched.formats.assignment import write_assignment
 
     if result.value is None:
         tell(f"{path}: not written, since there is no solution")
     else:
-        write_assignment(path, result)
+        write_assignment(path, result, check)

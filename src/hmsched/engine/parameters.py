@@ -28,6 +28,7 @@ class Parameters(NamedTuple):
     listed_lengths: int = 100_000  # from here on, numpy counts the equal ones in a list
     long_list: int = 50_000  # from so many job types on, every solve makes its first plan in arrays, if it can
     listed_jobs_a_type: int = 4  # up to so many, that plan may also place the jobs one by one
+    lp_types: int = 200_000  # past so many job types, a single step of the LP takes seconds
     first_packing_items: int = 1000  # from here on, `pack` makes its first packing in compiled code
     first_packing_types: int = 100  # and so does any solve with so many sizes among them
     fill_pairs: int = 128  # pairs of items that it tries for the last gap of a bin

@@ -11,9 +11,10 @@ from typing import Any
 
 from hmsched.formats.files import Path, naming
 from hmsched.formats.writing import whole_file
-from hmsched.model import AnyProblem, InputError, Job, Number, Problem, Result, format_number
+from hmsched.model import AnyProblem, InputError, Number, Problem, Result, format_number
 from hmsched.model.assignment import Layout, check_size
 from hmsched.model.assignment.streams import job_of_each, machine_of_each
+from hmsched.model.columns import checked
 from hmsched.model.text import inert
 
 _CHUNK = 8192
@@ -31,12 +32,12 @@ class _Table:
         sizes = [f"size_{dimension}" for dimension in dimensions] if len(dimensions) > 1 else ["size"]
         columns = ["item", "name", *sizes, "machine", *["machine_type"] * (len(problem.machine_types) > 1)]
         # Without the mark, Excel reads the names in the code page of the system.
-        names = [job.name for job in problem.jobs] + [machine.name for machine in problem.machine_types]
+        names = [*problem._table.column("name"), *[machine.name for machine in problem.machine_types]]
         plain = all(name.isascii() for name in names if name)
         return ("" if plain else "\ufeff") + self._separator.join(columns) + "\n"
 
-    def row(self, job: Job, sizes: list[Number]) -> str:
-        name = self._cell(job.name or "").replace("%", "%%")
+    def row(self, name: str | None, sizes: list[Number]) -> str:
+        name = self._cell(name or "").replace("%", "%%")
         return self._separator.join(["%s", name, *map(format_number, sizes), "%s\n"])
 
     def machine(self, number: int | None) -> str:
@@ -58,9 +59,9 @@ class _Records:
     def opening(self, problem: Problem) -> str:
         return "[\n"
 
-    def row(self, job: Job, sizes: list[Number]) -> str:
+    def row(self, name: str | None, sizes: list[Number]) -> str:
         exact = [size if isinstance(size, int) else format_number(size) for size in sizes]
-        fixed = json.dumps({"name": job.name, "size": exact if len(exact) > 1 else exact[0]})[1:-1]
+        fixed = json.dumps({"name": name, "size": exact if len(exact) > 1 else exact[0]})[1:-1]
         return '{"item": %s, ' + fixed.replace("%", "%%") + ', "machine": %s}'
 
     def machine(self, number: int | None) -> str:
@@ -78,15 +79,16 @@ def check_assignment(path: Path, problem: AnyProblem) -> None:
     _checked(path, problem)
 
 
-def write_assignment(path: Path, result: Result) -> None:
+def write_assignment(path: Path, result: Result, check: Callable[[], object] = lambda: None) -> None:
     """Write a row for each item, in input order. Items and machines count from 0, as in `Result.assignment`.
 
     A late item has no machine. With several types of machine, a last column holds the type's name or index.
     """
     style, problem = _checked(path, result.problem)
     layout = Layout(result, os.fspath(path))
-    by_dimension = [problem.sizes(dimension) for dimension in range(problem.dimensions)]
-    rows = [style.row(job, sizes) for job, *sizes in zip(problem.jobs, *by_dimension, strict=True)]
+    columns = [problem._table.column("name"), *map(problem._table.sizes, range(problem.dimensions))]
+    with naming(path):
+        rows = [style.row(name, sizes) for name, *sizes in checked(zip(*columns, strict=True), check)]
     templates = map(rows.__getitem__, job_of_each(layout))
     machines: Iterator[object] = machine_of_each(layout)
     if layout.left_out or len(problem.machine_types) > 1:
@@ -95,6 +97,7 @@ def write_assignment(path: Path, result: Result) -> None:
     with whole_file(path) as file:
         file.write(style.opening(problem).encode())
         for start in range(0, items, _CHUNK):
+            check()
             numbers = range(start, min(start + _CHUNK, items))
             cells: list[Any] = [None] * (2 * len(numbers))
             cells[::2], cells[1::2] = numbers, islice(machines, len(numbers))
@@ -112,7 +115,7 @@ def _checked(path: Path, problem: AnyProblem | None) -> tuple[_Table | _Records,
             raise InputError("an assignment's name must end in .csv, .tsv or .json")
         if not isinstance(problem, Problem):
             raise InputError("only a problem of jobs and machines has an assignment, not a pq or nfold one")
-        check_size(sum(job.count for job in problem.jobs), problem._item_jobs)
+        check_size(sum(problem._table.column("count")), problem._item_jobs)
     return _STYLES[extension], problem
 
 

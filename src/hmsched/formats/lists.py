@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress, count
 from typing import Any
 
@@ -14,19 +14,33 @@ from hmsched.model.columns import Decimals, taken
 from hmsched.model.job_table import JobTable, table_of
 
 _SLICE = 2**20
+_FEW = 2**15
 
 
 class Coded:
     """A long sequence with few distinct entries, each of which is then read only once."""
 
-    def __init__(self) -> None:
-        self.distinct: defaultdict[Any, int] = defaultdict(count().__next__)
-        """Each entry's code, in order of first appearance."""
+    def __init__(self, merging: bool = True) -> None:
+        """Unless it is `merging`, equal entries may get codes of their own where few are equal, which is quicker."""
+        self._merging = merging
+        self._known: defaultdict[Any, int] = defaultdict(count().__next__)
+        self._later: list[Any] = []
         self.codes = array("I")
 
-    def extend(self, entries: Iterable[Any]) -> None:
-        self.codes.fromlist(list(map(self.distinct.__getitem__, entries)))
-        within(len(self.distinct), MAX_JOB_TYPES, "job types", "; round the sizes")
+    @property
+    def distinct(self) -> list[Any]:
+        """The entry of each code, in order of first appearance."""
+        return [*self._known, *self._later]
+
+    def extend(self, entries: Sequence[Any]) -> None:
+        known = len(self._known)
+        if self._later or (not self._merging and known > _FEW and 2 * known > len(self.codes)):
+            first = known + len(self._later)
+            self._later += entries
+            self.codes.fromlist(list(range(first, first + len(entries))))
+        else:
+            self.codes.fromlist(list(map(self._known.__getitem__, entries)))
+            within(len(self._known), MAX_JOB_TYPES, "job types", "; round the sizes")
 
 
 def _slices(codes: array[int], reading: Reading) -> Iterator[slice]:

@@ -108,7 +108,7 @@ def _listed_jobs(values: list[Any], reading: Reading) -> Sequence[Job]:
             part = [non_negative(value, f"[{index}]") for index, value in enumerate(part, len(coded.codes))]
         coded.extend(part)
     sizes = []
-    for value, code in reading.paced(coded.distinct.items()):
+    for code, value in enumerate(reading.paced(coded.distinct)):
         try:
             sizes.append(non_negative(value, ""))
         except InputError as error:

@@ -7,6 +7,7 @@ from contextlib import closing, suppress
 from typing import TYPE_CHECKING
 
 from hmsched.engine.core.answers import Steps
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import NO_ROOM
 from hmsched.engine.runtime.turns import Runner, run_together
@@ -55,11 +56,14 @@ def _prepared(problem: AnyProblem, context: Context, gap: Number) -> SearchState
 
 def optimise(states: Sequence[SearchState], going: Callable[[], bool], context: Context) -> None:
     """Several states go through each stage together, so that all have a plan before any has a long search."""
+    chosen = [search for search in SEARCHES if search.name not in context.without]
     for state in states:
-        if not state.objective.program(state.objective.ceiling).demand:  # Without jobs, the empty plan is the only one.
+        types = len(state.objective.program(state.objective.ceiling).demand)
+        if types > parameters().lp_types:
+            chosen = [search for search in chosen if "lp-bound" not in (search.name, search.after)]
+        if not types:  # Without jobs, the empty plan is the only one.
             state.offer({})
             state.refute(state.upper - 1, None)
-    chosen = [search for search in SEARCHES if search.name not in context.without]
     parts = [Shared(state, context) for state in states]
     for stage in Stage:
         if not (parts := [shared for shared in parts if shared.state.open]):

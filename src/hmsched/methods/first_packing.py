@@ -20,8 +20,8 @@ from hmsched.native import _one_capacity, _sequences
 _LIMIT = 2**62
 
 
-def first_packing(problem: Problem, context: Context, gap: Number) -> Result | None:
-    """None unless the problem is of this kind and every item fits. No limit cuts the first plan short."""
+def first_packing(problem: Problem, context: Context, gap: Number, check: Callable[[], object]) -> Result | None:
+    """None unless the problem is of this kind and every item fits. Only `check` can cut the first plan short."""
     if not _is_plain(problem):
         return None
     machine = problem.machine_types[0]
@@ -32,7 +32,9 @@ def first_packing(problem: Problem, context: Context, gap: Number) -> Result | N
     room, items = capacity[0] * denominator // 1 + kerf, sum(counts)
     if not items or ((max(grid.numerators) + 1) * scale + kerf) * items + abs(room) >= _LIMIT:
         return None
+    check()
     jobs = _Sorted(np.array(grid.numerators, np.int64) * scale + kerf, np.array(counts, np.int64))
+    check()
     if not jobs.sizes[0]:
         return None
     if machine.count is not None:

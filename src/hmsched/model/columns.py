@@ -7,11 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from math import gcd
 from operator import mul
-from typing import Any
+from typing import Any, TypeVar
 
 from hmsched.model.numbers import Number, common_multiple, normalised
 
 _SLICE = 2048
+
+T = TypeVar("T")
 
 
 def slices(length: int, check: Callable[[], object]) -> Iterator[slice]:
@@ -20,6 +22,14 @@ def slices(length: int, check: Callable[[], object]) -> Iterator[slice]:
         if start:
             check()
         yield slice(start, start + _SLICE)
+
+
+def checked(values: Iterable[T], check: Callable[[], object]) -> Iterator[T]:
+    """The values, with a call of `check` after every few."""
+    for number, value in enumerate(values, 1):
+        yield value
+        if not number % 16:
+            check()
 
 
 class Decimals(Sequence[Number]):

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import chain, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from hmsched.model.result import Group, JobCount
+from hmsched.model.result import Group, JobCount, JobCounts
 
 
 class FlatSchedule(NamedTuple):
@@ -38,3 +38,19 @@ class FlatSchedule(NamedTuple):
         entries = tuple(map(partial(tuple.__new__, JobCount), pairs))
         spans = zip(self.bins.tolist(), pairwise([0, *self.ends.tolist()]), strict=True)
         return tuple(Group(count, 0, entries[start:end]) for count, (start, end) in spans)
+
+
+class GroupView(Sequence[Group]):
+    """Makes each group when it is asked for, with its jobs in columns. A report needs few of them."""
+
+    def __init__(self, flat: FlatSchedule) -> None:
+        self._flat = flat
+
+    def __len__(self) -> int:
+        return len(self._flat.bins)
+
+    def __getitem__(self, index: Any) -> Any:
+        bins, ends, jobs, copies = self._flat
+        span = slice(ends[index - 1] if index else 0, ends[index])
+        entries: Any = JobCounts(jobs[span].tolist(), copies[span].tolist())
+        return Group(int(bins[index]), 0, entries)

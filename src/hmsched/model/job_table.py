@@ -36,7 +36,9 @@ class JobTable(Sequence[Job]):
 
     def __getitem__(self, row: Any) -> Any:
         held = self._held
-        return Job(**{key: column[row] for key, column in held.items()}) if isinstance(held, dict) else held[row]
+        if not isinstance(held, dict):
+            return held[row]
+        return _job(*[held[key][row] if key in held else _DEFAULTS.get(key) for key in Job.__slots__])
 
     def __iter__(self) -> Iterator[Job]:
         return iter(self.jobs())

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from hmsched.model.algebraic import NFoldProblem, PQProblem
@@ -28,6 +28,28 @@ class JobCount(NamedTuple):
 
     job: int
     count: int  # type: ignore[assignment]
+
+
+class JobCounts(Sequence[JobCount]):
+    """Many of them as two columns."""
+
+    __slots__ = ("counts", "jobs")
+
+    def __init__(self, jobs: Sequence[int], counts: Sequence[int]) -> None:
+        self.jobs, self.counts = jobs, counts
+
+    @classmethod
+    def of(cls, pairs: Sequence[JobCount]) -> JobCounts:
+        return pairs if type(pairs) is cls else cls([job for job, _ in pairs], [count for _, count in pairs])
+
+    def __len__(self) -> int:
+        return len(self.jobs)
+
+    def __getitem__(self, index: Any) -> Any:
+        return (JobCounts if isinstance(index, slice) else JobCount)(self.jobs[index], self.counts[index])
+
+    def __iter__(self) -> Iterator[JobCount]:
+        return map(JobCount, self.jobs, self.counts)
 
 
 class Group(NamedTuple):

@@ -9,9 +9,10 @@ from operator import mul, ne, not_, or_
 from typing import Any, TypeVar
 
 from hmsched.engine.core.program import NO_CLASS, Configuration, Resource, Rules
+from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.model import Number, Problem
-from hmsched.model.columns import on_grid
+from hmsched.model.columns import on_grid, slices
 from hmsched.model.numbers import common_multiple
 from hmsched.objectives.together import fused
 
@@ -58,6 +59,7 @@ class Instance:
         self.weights = [
             c if step == 1 else [size // step for size in c] for c, step in zip(self._sizes, self.steps, strict=True)
         ]
+        check()
         self.setups = [[setup // step for setup in setups] if any(setups) else [] for step in self.steps]
         self.totals = [
             sum(map(mul, weights, self.demand)) + sum(setups)
@@ -99,10 +101,9 @@ class Instance:
         differs = [False] * max(len(rows) - 1, 0)
         for key in reversed(keys):
             check()
-            rows.sort(key=key.__getitem__, reverse=True)
+            rows[:] = _falling(rows, key)
         for key in keys:
-            check()
-            ordered = list(map(key.__getitem__, rows))
+            ordered = _picked(key, rows, check)
             differs = list(map(or_, differs, map(ne, ordered, ordered[1:])))
         self.starts = [*compress(range(len(rows)), [True, *differs]), len(rows)]
         firsts = [rows[start] for start in self.starts[:-1]] if len(self.starts) <= len(rows) else rows
@@ -111,15 +112,17 @@ class Instance:
             check()
             if column and not any(column is key for key in keys) and column.count(column[0]) == len(column):
                 return [column[0]] * len(firsts)
-            return list(map(column.__getitem__, firsts)) if column else []
+            return _picked(column, firsts, check) if column else []
 
         self.dates, self.classes, self.job_weights = of_types(dates), of_types(classes), of_types(weights)
         self._sizes, self._slots = list(map(of_types, sizes)), of_types(slots)
         type_of = {row: job for job, row in enumerate(firsts) if row in tied} if tied else {}
         self.ties = [[type_of[row] for row in tie] for tie in self._tied_rows]
         """Lists of types, each of one job, that must share a machine. No resource says so: see `Tied`."""
-        before = [0, *accumulate(map(counts.__getitem__, rows))]
+        before = [0, *accumulate(_picked(counts, rows, check))]
+        check()
         self.demand = [before[end] - before[start] for start, end in pairwise(self.starts)]
+        check()
         self.bundled = [False] * len(firsts)
         """The types that use up nothing. Each counts as one job, however many there are."""
         for job in compress(range(len(firsts)), map(not_, self._sizes[0])) if not self._job_slots else ():
@@ -218,3 +221,20 @@ class Instance:
             (step * resource.load(configuration, self.classes) - self.kerf) * self.paces[machine]
             for step, resource in zip(self.steps, resources, strict=False)
         ]
+
+
+def _falling(rows: list[int], key: Sequence[Any]) -> list[int]:
+    """The rows by falling key, with equal ones in their order. Python's sort cannot pause, and numpy's need not."""
+    if len(rows) >= parameters().long_list and set(map(type, key)) == {int} and max(max(key), -min(key)) < 2**63:
+        import numpy as np
+
+        listed = np.array(rows)
+        return listed[np.argsort(-np.array(key, np.int64)[listed], kind="stable")].tolist()  # type: ignore[no-any-return]
+    return sorted(rows, key=key.__getitem__, reverse=True)
+
+
+def _picked(column: Sequence[T], rows: list[int], check: Callable[[], object]) -> list[T]:
+    picked: list[T] = []
+    for part in slices(len(rows), check):
+        picked += map(column.__getitem__, rows[part])
+    return picked

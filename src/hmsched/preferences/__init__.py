@@ -48,13 +48,14 @@ def saving_a_share(context: Context) -> Iterator[None]:
     share = parameters().preference_share
     saved = int(context.slices_left * share) if context.slices_left < math.inf else 0
     context.slices_left -= saved
+    before = context.saved_seconds
     if context.deadline < math.inf:
-        context.saved_seconds = (context.deadline - context.started - context.elapsed()) * share
+        context.saved_seconds += (context.deadline - context.started - context.elapsed()) * share
     try:
         yield
     finally:
         context.slices_left += saved
-        context.saved_seconds, context.cut_short = 0.0, False
+        context.saved_seconds, context.cut_short = before, False
 
 
 def preferred(

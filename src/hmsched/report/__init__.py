@@ -3,33 +3,38 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Callable
 from importlib import import_module
 
 from hmsched.model import AnyProblem, InputError, Result
 from hmsched.report.json_result import result_json
 
-__all__ = ["check_extension", "notebook_html", "result_json", "text_report", "write"]
+__all__ = ["check_extension", "notebook_html", "result_json", "seconds_an_entry", "text_report", "write"]
 
 _FORMS = {
-    ".json": ("json_result", "json_file"),
-    ".csv": ("csv_file", "csv_file"),
-    ".xlsx": ("xlsx_file", "xlsx_file"),
-    ".svg": ("pages", "svg_file"),
-    ".html": ("pages", "html_file"),
+    ".json": ("json_result", "json_file", 1),
+    ".csv": ("csv_file", "csv_file", 25),
+    ".xlsx": ("xlsx_file", "xlsx_file", 400),
+    ".svg": ("pages", "svg_file", 5),
+    ".html": ("pages", "html_file", 5),
 }
-"""The module, and its function from a result to the file's bytes."""
+"""The module, its function from a result to the file's bytes, and ample microseconds for an entry of a schedule."""
 
 
-def write(result: Result, path: str | os.PathLike[str]) -> None:
-    """`hmsched.write` for a result of `solve`."""
+def write(result: Result, path: str | os.PathLike[str], check: Callable[[], object] = lambda: None) -> None:
+    """`hmsched.write` for a result of `solve`. `check` is called along a long one, and may raise."""
     from hmsched.formats.writing import whole_file
 
     extension = check_extension(path)
-    module, function = _FORMS[extension]
+    module, function, _ = _FORMS[extension]
     with whole_file(path) as file:
         if extension != ".json" and result.problem is None and result.value is not None:
             raise InputError("a result that was read from JSON knows no names or sizes, so it can only be .json")
-        file.write(getattr(import_module(f"{__name__}.{module}"), function)(result))
+        file.write(getattr(import_module(f"{__name__}.{module}"), function)(result, check))
+
+
+def seconds_an_entry(path: str | os.PathLike[str]) -> float:
+    return _FORMS[check_extension(path)][2] / 10**6
 
 
 def check_extension(path: str | os.PathLike[str]) -> str:

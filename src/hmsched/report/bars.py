@@ -9,7 +9,7 @@ from typing import NamedTuple
 from hmsched.model import JobCount, Number
 from hmsched.report.figures import TIMES, compact, counted
 from hmsched.report.lettering import fitted, width
-from hmsched.report.plan import Plan, date_of, shown_name
+from hmsched.report.plan import Plan, shown_name
 
 WIDTH = 880
 LABEL_SIZE = 11
@@ -89,12 +89,17 @@ class Painter:
             small = []
         return boxes + self._joined(small, dimension, scale)
 
+    def rest(self, copies: int, start: Number, end: Number, scale: Number) -> Box:
+        """For jobs that are too many to go through."""
+        self.joined, words = True, counted(copies, "more job", compact)
+        return self._box(start, end, scale, MIXED_COLOUR, "", words, words)
+
     def trim(self, start: Number, scale: Number) -> Box:
         trim = self.plan.problem.trim
         return self._box(start, start + trim, scale, TRIM_COLOUR, "", compact(trim), f"trim: {compact(trim)}")
 
     def dates(self, jobs: Sequence[JobCount], speed: Number, scale: Number, start: Number = 0) -> list[Mark]:
-        dates = {date_of(self.plan.problem._table[job]) for job, _ in jobs}
+        dates = set(self.plan.dates(jobs))
         word = "due" if self.plan.problem.objective == "late-weight" else "deadline"
         visible = sorted(date for date in dates if date is not None and start + date * speed <= scale)
         apart = {at(date * speed, scale) // self.finest: date for date in visible}

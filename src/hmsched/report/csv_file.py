@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import csv
 import io
+from collections.abc import Callable
 
 from hmsched.model import Result, format_number
+from hmsched.model.columns import checked
 from hmsched.model.text import inert
 from hmsched.report.tables import Cell, Table, listing, survives_spreadsheet
 
 
-def csv_file(result: Result) -> bytes:
-    return csv_table(listing(result))
+def csv_file(result: Result, check: Callable[[], object]) -> bytes:
+    header, rows = listing(result)
+    return csv_table(Table(header, checked(rows, check)))
 
 
 def csv_table(table: Table) -> bytes:
@@ -26,6 +29,8 @@ def csv_table(table: Table) -> bytes:
 
 
 def _written(cell: Cell) -> str:
+    if type(cell) is int and 0 <= cell < 10**15:
+        return str(cell)
     if cell is None or isinstance(cell, str):
         return inert(cell or "")
     written = str(cell) if isinstance(cell, int) and cell.bit_length() < 64 else format_number(cell)

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from hmsched.model import Group, JobCount, Number, Result
+from hmsched.model import Group, Number, Result
+from hmsched.model.columns import checked
+from hmsched.model.result import JobCounts
 from hmsched.report.bars import (
     COLOURS,
     LABEL_SIZE,
@@ -24,6 +26,7 @@ from hmsched.report.figures import TIMES, compact, counted, estimate, percent
 from hmsched.report.headline import size_unit, time_unit
 from hmsched.report.lettering import fitted, width, wrapped
 from hmsched.report.plan import Plan, plan_of
+from hmsched.verifier import machine_load
 
 DOT = " \N{MIDDLE DOT} "
 TEXT_SIZE = 12
@@ -34,6 +37,8 @@ _ROOMY_ROWS = 40
 _MOST_DIMENSIONS = 8
 _MOST_BOXES = 20_000
 _MOST_TERMS = 10_000
+_MOST_ENTRIES = 50_000
+"""With more job types than this on all bars, each bar shows only its first ones."""
 _TERMS_IN_ROW = (10, 100)
 
 
@@ -56,9 +61,9 @@ class Drawing(NamedTuple):
     """What was left out."""
 
 
-def draw(result: Result, most: int) -> Drawing:
+def draw(result: Result, most: int, check: Callable[[], object] = lambda: None) -> Drawing:
     """A drawing of at most so many bars."""
-    plan = plan_of(result)
+    plan = plan_of(result, check)
     return _Schedule(plan, most).drawing() if plan else _points(result, most)
 
 
@@ -68,18 +73,21 @@ class _Schedule:
         self.dimensions = range(min(self.problem.dimensions, _MOST_DIMENSIONS))
         deciding = [index for _, index in plan.extremes] if plan.timed else []
         self.shown = plan.selection(max(most // len(self.dimensions), 2), deciding)
-        self.loads = {index: plan.load(plan.groups[index]) for index in self.shown}
+        self.loads = {index: plan.load(plan.groups[index]) for index in checked(self.shown, plan.check)}
         bars = len(self.shown) * len(self.dimensions)
         self.thickness = 32 if bars <= _ROOMY_ROWS else 18
         self.painter = Painter(plan, max(1.5, bars * WIDTH / _MOST_BOXES / 4), two_lines=bars <= _ROOMY_ROWS)
         self.terms = min(max(_MOST_TERMS // (bars + 1), _TERMS_IN_ROW[0]), _TERMS_IN_ROW[1], most)
+        self.widths = [len(plan.groups[index].jobs) for index in self.shown]
+        crowded = sum(self.widths) * len(self.dimensions) > _MOST_ENTRIES
+        self.drawn = max(_MOST_TERMS // bars, 1) if crowded else None
         self.lines = self._lines()
         self.scales = [self._scale(dimension) or 1 for dimension in self.dimensions]
         self.marked: set[str] = set()
 
     def drawing(self) -> Drawing:
         plan = self.plan
-        rows = [self._row(index) for index in self.shown]
+        rows = [self._row(index) for index in checked(self.shown, plan.check)]
         if late := plan.result.late:
             count = counted(sum(count for _, count in late), "late job", compact)
             rows.append(_stacked(count, "left out", [], plan.terms(late, self.terms, compact), 0))
@@ -88,7 +96,7 @@ class _Schedule:
             remarks.append(f"Not drawn: {rest}.")
         if self.problem.dimensions > _MOST_DIMENSIONS:
             remarks.append(f"The first {_MOST_DIMENSIONS} of {self.problem.dimensions} dimensions are drawn.")
-        if remarks or any(len(jobs) > self.terms for jobs in (late, *(plan.groups[i].jobs for i in self.shown))):
+        if remarks or max([len(late), *self.widths]) > self.terms:
             remarks.append("The .csv and .xlsx outputs list everything.")
         return Drawing(rows, list(self._key()) if self.shown else [], remarks)
 
@@ -126,7 +134,7 @@ class _Schedule:
         terms = plan.terms(jobs, self.terms, compact) or ["idle"]
         return _stacked(f"{compact(group.count)} {TIMES}", DOT.join(title), bars, terms, self.thickness)
 
-    def _bar(self, group: Group, jobs: list[JobCount], loads: list[Number], dimension: int) -> Bar:
+    def _bar(self, group: Group, jobs: JobCounts, loads: list[Number], dimension: int) -> Bar:
         plan, machine, load = self.plan, self.problem.machine_types[group.machine], loads[dimension]
         scale = self.scales[dimension] * (machine.speed if plan.timed else 1)
         trim = self.problem.trim if machine.capacity and not plan.timed else 0
@@ -136,7 +144,10 @@ class _Schedule:
             if limit and trim + limit[dimension] <= scale:
                 marks.append(Mark(at(trim + limit[dimension], scale), "limit", f"{name} {compact(limit[dimension])}"))
         self.marked.update(mark.kind for mark in marks)
-        boxes = self.painter.boxes(jobs, dimension, scale, trim)
+        boxes = self.painter.boxes(drawn := jobs[: self.drawn], dimension, scale, trim)
+        if len(drawn) < len(jobs):
+            start = trim + machine_load(self.problem, drawn)[dimension] + self.problem.kerf
+            boxes.append(self.painter.rest(sum(jobs.counts[self.drawn :]), start, trim + load, scale))
         bar = Bar(DOT.join(self._note(group, loads, dimension)), boxes, at(trim + load, scale), marks=marks)
         if plan.timed or not machine.capacity:
             return bar

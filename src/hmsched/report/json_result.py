@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 
 from hmsched.model import Result
 
@@ -29,5 +30,5 @@ def result_json(result: Result) -> str:
     return "".join(["{", *parts[1:], "}\n"])
 
 
-def json_file(result: Result) -> bytes:
+def json_file(result: Result, check: Callable[[], object] = lambda: None) -> bytes:
     return result_json(result).encode()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sized
 from itertools import islice
 from typing import Any
 
@@ -27,8 +27,8 @@ _MOST_TOTALS = 16
 _STATUS_COLOURS = {"optimal": "#17703f", "feasible": "#9a5b00", "infeasible": "#b3261e", "unknown": "#55606e"}
 
 
-def svg_file(result: Result) -> bytes:
-    return _picture(result, MOST_BARS).encode()
+def svg_file(result: Result, check: Callable[[], object] = lambda: None) -> bytes:
+    return _picture(result, MOST_BARS, check).encode()
 
 
 def notebook_picture(result: Result) -> str:
@@ -36,7 +36,7 @@ def notebook_picture(result: Result) -> str:
     return f'<div class="tex2jax_ignore mathjax_ignore" style="overflow:auto">{_picture(result, _NOTEBOOK_BARS)}</div>'
 
 
-def html_file(result: Result) -> bytes:
+def html_file(result: Result, check: Callable[[], object] = lambda: None) -> bytes:
     problem, plan = result.problem, plan_of(result)
     listed = {}
     if isinstance(problem, Problem):
@@ -50,6 +50,7 @@ def html_file(result: Result) -> bytes:
         "report.html",
         result,
         MOST_BARS,
+        check,
         headline=headline(problem, result, compact),
         totals=list(_totals(result)),
         proven=proven(problem, result),
@@ -59,15 +60,15 @@ def html_file(result: Result) -> bytes:
     ).encode()
 
 
-def _picture(result: Result, most: int) -> str:
+def _picture(result: Result, most: int, check: Callable[[], object] = lambda: None) -> str:
     words = headline(result.problem, result, compact).split(" ")
     # Bold letters are a tenth wider.
     heading = wrapped(words, " ", 22, WIDTH)
     facts = _flowed(list(_totals(result)), lambda name, total: max(width(name, TEXT_SIZE), width(total, 16)))
-    return _render("picture.svg", result, most, heading=heading, facts=facts)
+    return _render("picture.svg", result, most, check, heading=heading, facts=facts)
 
 
-def _render(template: str, result: Result, most: int, **values: Any) -> str:
+def _render(template: str, result: Result, most: int, check: Callable[[], object], **values: Any) -> str:
     environment = Environment(
         loader=PackageLoader("hmsched.report"),
         autoescape=True,
@@ -77,7 +78,7 @@ def _render(template: str, result: Result, most: int, **values: Any) -> str:
     )
     environment.globals.update(WIDTH=WIDTH, LABEL_SIZE=LABEL_SIZE, TEXT_SIZE=TEXT_SIZE)
     environment.filters["px"] = lambda position: f"{round(position, 2):g}"
-    drawing = draw(result, most)
+    drawing = draw(result, most, check)
     return environment.get_template(template).render(
         title=_title(result),
         colour=_STATUS_COLOURS[result.status],
@@ -126,7 +127,10 @@ def _excerpt(table: Table) -> dict[str, Any]:
         for row in islice(rows, _MOST_TABLE_ROWS)
     ]
     numeric = [all(row[column][1] for row in shown) for column in range(len(table.header[:_MOST_COLUMNS]))]
-    more = {"more row": sum(1 for _ in rows), "more column": max(len(table.header) - _MOST_COLUMNS, 0)}
+    more = {
+        "more row": len(table.rows) - len(shown) if isinstance(table.rows, Sized) else sum(1 for _ in rows),
+        "more column": max(len(table.header) - _MOST_COLUMNS, 0),
+    }
     return {
         "header": list(zip(table.header, numeric, strict=False)),
         "rows": shown,

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 
-from hmsched.model import BIN_OBJECTIVES, Group, Job, JobCount, Number, Problem, Result
-from hmsched.model.columns import total
+from hmsched.model import BIN_OBJECTIVES, Group, JobCount, Number, Problem, Result
+from hmsched.model.columns import Decimals, checked, taken, total
+from hmsched.model.result import JobCounts
 from hmsched.model.text import printable, shortened
 from hmsched.report.figures import TIMES, Style, counted, figure, vector
 from hmsched.report.headline import FINISH_OBJECTIVES
@@ -18,8 +19,8 @@ LONGEST_NAME = 200
 
 
 class Plan:
-    def __init__(self, problem: Problem, result: Result) -> None:
-        self.problem, self.result, self.groups = problem, result, result.schedule
+    def __init__(self, problem: Problem, result: Result, check: Callable[[], object] = lambda: None) -> None:
+        self.problem, self.result, self.check = problem, result, check
         self.noun = "bin" if problem.objective in BIN_OBJECTIVES else "machine"
         self.waste_name = "waste" if self.noun == "bin" else "spare"
         self.timed = problem.objective in (*FINISH_OBJECTIVES, "late-weight")
@@ -31,8 +32,16 @@ class Plan:
         self.has_materials = problem._has_materials
         self.used = [0] * len(problem.machine_types)
         """The number of machines of each type."""
-        for count, kind, _ in self.groups:
-            self.used[kind] += count
+        self.groups: Sequence[Group]
+        if result._flat is None:
+            self.groups, self._counts = result.schedule, [group.count for group in result.schedule]
+            for count, kind, _ in self.groups:
+                self.used[kind] += count
+        else:
+            from hmsched.model.flat_schedule import GroupView
+
+            self.groups, self._counts = GroupView(result._flat), result._flat.bins.tolist()
+            self.used[0] = sum(self._counts)
 
     def load(self, group: Group) -> list[Number]:
         return machine_load(self.problem, group.jobs)
@@ -55,7 +64,7 @@ class Plan:
     @cached_property
     def first_positions(self) -> list[int]:
         """Where each group starts, counting machines from 1."""
-        return list(accumulate((group.count for group in self.groups), initial=1))
+        return list(accumulate(self._counts, initial=1))
 
     def positions(self, index: int, style: Style = figure) -> str:
         first, last = self.first_positions[index], self.first_positions[index + 1] - 1
@@ -64,7 +73,7 @@ class Plan:
     @cached_property
     def extremes(self) -> tuple[tuple[Number, int], tuple[Number, int]]:
         """The earliest and the latest finish time, each with the index of a group that has it."""
-        times = [self.finish(group, self.load(group)) for group in self.groups]
+        times = [self.finish(group, self.load(group)) for group in checked(self.groups, self.check)]
         earliest, latest = list(map(min, times)), list(map(max, times))
         first, last = min(earliest), max(latest)
         return (first, earliest.index(first)), (last, latest.index(last))
@@ -96,10 +105,16 @@ class Plan:
         return [Fraction(work) / room for work, room in zip(self.work, self.room, strict=True)]
 
     def kerf(self, group: Group) -> Number:
-        return self.problem.kerf * max(sum(count for _, count in group.jobs) - 1, 0)
+        return self.problem.kerf * max(sum(JobCounts.of(group.jobs).counts) - 1, 0)
+
+    def total_kerf(self) -> Number:
+        if self.result._flat is None:
+            return sum(group.count * self.kerf(group) for group in self.groups)
+        return self.problem.kerf * (sum(self.problem._table.column("count")) - sum(self.used))
 
     def setups(self, group: Group) -> Number:
-        classes = set(self.problem._table.column("job_class", [job for job, _ in group.jobs]))
+        rows = JobCounts.of(group.jobs).jobs if self.problem.setups else ()
+        classes = set(self.problem._table.column("job_class", rows))
         return sum(self.problem.setups.get(name, 0) for name in classes if name is not None)
 
     def selection(self, most: int, including: Iterable[int] = ()) -> list[int]:
@@ -107,26 +122,41 @@ class Plan:
         indices = range(len(self.groups))
         if self.ordered or len(indices) <= most:
             return list(indices[:most])
-        counts = [group.count for group in self.groups]
-        ranked = dict.fromkeys([*including, *sorted(indices, key=counts.__getitem__, reverse=True)[:most]])
+        ranked = dict.fromkeys([*including, *sorted(indices, key=self._counts.__getitem__, reverse=True)[:most]])
         return sorted(list(ranked)[:most])
 
     def left_out(self, shown: Sequence[int], style: Style = figure) -> str | None:
         if len(shown) == len(self.groups):
             return None
-        machines = sum(self.used) - sum(self.groups[index].count for index in shown)
+        machines = sum(self.used) - sum(self._counts[index] for index in shown)
         patterns = counted(len(self.groups) - len(shown), "later pattern" if self.ordered else "more pattern")
         return f"{patterns} on {counted(machines, self.noun, style)}"
 
-    def in_running_order(self, jobs: Iterable[JobCount]) -> list[JobCount]:
+    def in_running_order(self, jobs: Sequence[JobCount]) -> JobCounts:
         """The earliest date first, each class in one stretch, and the largest job first."""
+        own, table = JobCounts.of(jobs), self.problem._table
+        sizes = table.column("size", own.jobs)
+        if isinstance(sizes, Decimals):
+            sizes = sizes.numerators
+        elif self._has_vectors:
+            sizes = [max(size) if isinstance(size, tuple) else size for size in sizes]
+        order = sorted(range(len(own)), key=sizes.__getitem__, reverse=True)
+        if self._has_order:
+            classes, dates = table.column("job_class", own.jobs), self.dates(own)
+            order.sort(key=lambda at: (dates[at] is None, dates[at], classes[at] or ""))
+        return JobCounts(taken(own.jobs, order), taken(own.counts, order))
 
-        def key(entry: JobCount) -> tuple[object, ...]:
-            job = self.problem._table[entry.job]
-            date = date_of(job)
-            return date is None, date, job.job_class or "", -max(self.size(entry.job))
+    @cached_property
+    def _has_vectors(self) -> bool:
+        return any(self.problem._table.vectors())
 
-        return sorted(jobs, key=key)
+    @cached_property
+    def _has_order(self) -> bool:
+        return self.problem._table.has("job_class", "deadline", "due")
+
+    def dates(self, jobs: Sequence[JobCount]) -> Sequence[Number | None]:
+        key = "due" if self.problem.objective == "late-weight" else "deadline"
+        return self.problem._table.column(key, JobCounts.of(jobs).jobs)
 
     def terms(self, jobs: Sequence[JobCount], most: int, style: Style = figure) -> list[str]:
         """A pattern in words, from at most so many job types. Jobs that look alike to the reader make one term."""
@@ -137,11 +167,11 @@ class Plan:
             counts[label] = counts.get(label, 0) + count
         terms = [label if count == 1 else f"{style(count)} {TIMES} {label}" for label, count in counts.items()]
         if len(jobs) > most:
-            terms.append(counted(sum([count for _, count in jobs]) - sum(counts.values()), "more job", style))
+            terms.append(counted(sum(JobCounts.of(jobs).counts) - sum(counts.values()), "more job", style))
         return terms
 
     def size(self, index: int) -> tuple[Number, ...]:
-        size = self.problem._table[index].size
+        (size,) = self.problem._table.column("size", [index])
         return size if isinstance(size, tuple) else (size,) * self.problem.dimensions
 
     def label(self, index: int, style: Style = figure) -> str:
@@ -160,13 +190,13 @@ class Plan:
         return f"{first} ({', '.join(traits)})" if traits else first
 
 
-def plan_of(result: Result) -> Plan | None:
+def plan_of(result: Result, check: Callable[[], object] = lambda: None) -> Plan | None:
     """None unless the result holds a schedule."""
-    return Plan(result.problem, result) if isinstance(result.problem, Problem) and result.value is not None else None
-
-
-def date_of(job: Job) -> Number | None:
-    return job.due if job.deadline is None else job.deadline
+    return (
+        Plan(result.problem, result, check)
+        if isinstance(result.problem, Problem) and result.value is not None
+        else None
+    )
 
 
 def shown_name(name: str) -> str:

@@ -56,7 +56,7 @@ def totals(plan: Plan) -> list[tuple[str, Cell]]:
     if problem.objective == "late-weight":
         rows.append(("late jobs", sum(count for _, count in plan.result.late)))
     rows += [(f"{plan.noun}s", sum(plan.used)), ("patterns", len(plan.groups))]
-    kerf = sum(group.count * plan.kerf(group) for group in plan.groups) if problem.kerf else 0
+    kerf = plan.total_kerf() if problem.kerf else 0
     setups = sum(group.count * plan.setups(group) for group in plan.groups) if problem.setups else 0
     rows += zip(_headings(problem, "job sizes"), plan.work, strict=True)
     rows += [(_with_unit(problem, name), total) for name, total in (("kerf", kerf), ("setups", setups)) if total]
@@ -95,11 +95,23 @@ def patterns(plan: Plan) -> Table:
     )
 
 
+class _Rows:
+    """Each is made when it is reached, and the rest can be counted without."""
+
+    def __init__(self, length: int, row: Callable[[int], Sequence[Cell]]) -> None:
+        self._length, self._row = length, row
+
+    def __len__(self) -> int:
+        return self._length
+
+    def __iter__(self) -> Iterator[Sequence[Cell]]:
+        return map(self._row, range(self._length))
+
+
 def job_types(problem: Problem) -> Table:
     headings, cells = _job_columns(problem)
-    return Table(
-        [*headings, "count"], ([*cells(row), count] for row, count in enumerate(problem._table.column("count")))
-    )
+    counts = problem._table.column("count")
+    return Table([*headings, "count"], _Rows(len(counts), lambda row: [*cells(row), counts[row]]))
 
 
 def machines_title(problem: Problem) -> str:
@@ -152,10 +164,12 @@ def _job_columns(problem: Problem) -> tuple[list[str], Callable[[int], list[Cell
     traits = {heading: key for heading, key in _JOB_TRAITS.items() if problem._table.has(key)}
     named = any(problem._table.column("name"))
 
+    table = problem._table
+    columns = [table.column("name")] * named + [table.sizes(dimension) for dimension in range(problem.dimensions)]
+    columns += map(table.column, traits.values())
+
     def cells(index: int) -> list[Cell]:
-        job = problem._table[index]
-        size = job.size if isinstance(job.size, tuple) else (job.size,) * problem.dimensions
-        return [*[job.name] * named, *size, *[getattr(job, key) for key in traits.values()]]
+        return [column[index] for column in columns]
 
     return [*["name"] * named, *_headings(problem, "size"), *traits], cells
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from typing import Any
@@ -14,6 +14,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from hmsched.model import Problem, Result, format_number
+from hmsched.model.columns import checked
 from hmsched.model.text import inert, printable, shortened
 from hmsched.report import tables
 from hmsched.report.plan import plan_of
@@ -28,7 +29,7 @@ _WRAPPED = Alignment(wrap_text=True, vertical="top")
 _RIGHT = Alignment(horizontal="right")
 
 
-def xlsx_file(result: Result) -> bytes:
+def xlsx_file(result: Result, check: Callable[[], object]) -> bytes:
     sheets = {"Summary": tables.summary(result)}
     plan = plan_of(result)
     if plan:
@@ -40,7 +41,7 @@ def xlsx_file(result: Result) -> bytes:
     content = io.BytesIO()
     with new_workbook(content) as workbook:
         for title, table in sheets.items():
-            _add_sheets(workbook, title, table)
+            _add_sheets(workbook, title, table._replace(rows=checked(table.rows, check)))
     return content.getvalue()
 
 

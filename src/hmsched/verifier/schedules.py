@@ -8,6 +8,7 @@ from fractions import Fraction
 from hmsched.model import BIN_OBJECTIVES, Group, JobCount, MachineType, Number, Problem, Result, format_number
 from hmsched.model.checks import of_material, shown
 from hmsched.model.columns import total
+from hmsched.model.result import JobCounts
 from hmsched.verifier.error import VerificationError, check_count
 
 _LONG_SCHEDULE = 10_000
@@ -56,26 +57,22 @@ def schedule_value(problem: Problem, result: Result, check_time: Callable[[], No
 
 def machine_load(problem: Problem, jobs: Sequence[JobCount]) -> list[Number]:
     """The load in each dimension of a machine that runs these jobs: sizes, setups and kerf."""
+    own = JobCounts.of(jobs)
     extra: Number = 0
     if problem.setups:
-        extra += sum(problem.setups.get(name, 0) for name in _classes(problem, jobs))
+        extra += sum(problem.setups.get(name, 0) for name in _classes(problem, own))
     if problem.kerf and jobs:
-        extra += problem.kerf * (sum(count for _, count in jobs) - 1)
-    rows, counts = _columns(jobs)
-    return [total(counts, problem._table.sizes(dimension, rows)) + extra for dimension in range(problem.dimensions)]
-
-
-def _columns(jobs: Sequence[JobCount]) -> tuple[list[int], list[int]]:
-    return [job for job, _ in jobs], [count for _, count in jobs]
+        extra += problem.kerf * (sum(own.counts) - 1)
+    return [total(own.counts, problem._table.sizes(d, own.jobs)) + extra for d in range(problem.dimensions)]
 
 
 def _classes(problem: Problem, jobs: Sequence[JobCount]) -> set[str]:
-    return set(problem._table.column("job_class", [job for job, _ in jobs])) - {None}
+    return set(problem._table.column("job_class", JobCounts.of(jobs).jobs)) - {None}
 
 
 def _weight(problem: Problem, jobs: Sequence[JobCount]) -> Number:
-    rows, counts = _columns(jobs)
-    return total(counts, problem._table.column("weight", rows))
+    own = JobCounts.of(jobs)
+    return total(own.counts, problem._table.column("weight", own.jobs))
 
 
 def _weighted_positions(problem: Problem, schedule: Sequence[Group]) -> Number:

@@ -5,9 +5,11 @@ This is the paper's PQ form, in integers. A program is a yes-or-no question; an 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from operator import mul
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
+
+from hmsched.model.columns import checked as checked
 
 Configuration = tuple[tuple[int, int], ...]
 """What one machine runs: pairs (job, count), by rising job, with no count of 0."""
@@ -17,19 +19,9 @@ Plan = dict[tuple[int, Configuration], int]
 
 NO_CLASS = -1
 
-T = TypeVar("T")
-
 
 def dot(a: Sequence[int], b: Sequence[int]) -> int:
     return sum(map(mul, a, b))
-
-
-def checked(values: Iterable[T], check: Callable[[], object]) -> Iterator[T]:
-    """The values, with a call of `check` after every few."""
-    for number, value in enumerate(values, 1):
-        yield value
-        if not number % 16:
-            check()
 
 
 class Resource(NamedTuple):

@@ -95,7 +95,7 @@ class Context:
     def remaining(self) -> float:
         self.report()
         left = self.deadline - self.reserve() - time.monotonic()
-        if self.stopped or left <= 0 or (left <= self.saved_seconds and self.standing()[0] is not None):
+        if self.stopped or left <= 0 or (left <= self.saved_seconds and (self.start or self.standing()[0]) is not None):
             self.cut_short = True
         return 0.0 if self.cut_short or self.halted else left
 
@@ -124,7 +124,7 @@ class Context:
         """Like `check`, with a grace period: a first solution is worth running slightly over the time limit."""
         if not self.remaining():
             self._ran_out = min(self._ran_out, time.monotonic(), self.deadline)
-            if time.monotonic() > self._ran_out + parameters().grace_seconds:
+            if self.start is not None or time.monotonic() > self._ran_out + parameters().grace_seconds:
                 raise Stopped
 
     def check_finishing(self) -> None:

@@ -7,7 +7,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import filterfalse, repeat
+from itertools import repeat
 from typing import Any
 
 from hmsched.formats.lists import merged_jobs
@@ -34,9 +34,9 @@ def table_jobs(grid: Grid, reading: Reading) -> JobTable:
     values = Values(grid, header, roles, body, reading)
     Totals(roles, body, values, reading).check()
     for key, column in [*zip(repeat("size"), roles.sizes), *roles.others.items()]:
-        if key in _IF_EMPTY:
-            for cell in filterfalse(str.strip, body.numbers[column].distinct):
-                if (code := body.numbers[column].distinct[cell]) in body.numbers[column].codes:
+        if key in _IF_EMPTY and isinstance(values.of[column], list) and None in values.of[column]:
+            for code, value in enumerate(values.of[column]):
+                if value is None and code in body.numbers[column].codes:
                     raise values.fault(column, code, f"is empty; {_IF_EMPTY[key]}, or leave the row out with --skip")
     if body.bare:
         return merged_jobs(body.numbers[roles.sizes[0]].codes, values.of[roles.sizes[0]], reading)

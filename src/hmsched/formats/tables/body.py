@@ -47,7 +47,7 @@ class Body:
         if not self.bare:
             within(grid.length - 1000, MAX_JOB_TYPES, "job types", _ADVICE)
         numeric = [column for key, column in roles.others.items() if key not in TEXT_KEYS]
-        self.numbers = {column: Coded() for column in roles.sizes + numeric}
+        self.numbers = {column: Coded(merging=self.bare) for column in roles.sizes + numeric}
         self.texts: dict[int, list[str]] = {roles.others[key]: [] for key in TEXT_KEYS if key in roles.others}
         self.texts.update((column, []) for column in roles.carried)
         self.length = 0

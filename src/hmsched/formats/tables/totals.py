@@ -15,6 +15,7 @@ from hmsched.formats.tables.roles import Assigned
 from hmsched.formats.tables.values import Values
 from hmsched.model import Number, format_number
 from hmsched.model.checks import shown
+from hmsched.model.columns import Decimals, taken, total
 
 _ROUNDING = Fraction(1, 1000)
 """The share by which a sum of decimals may be off, as a sheet adds up more digits than it shows."""
@@ -82,10 +83,15 @@ class Totals:
         tally: Counter[tuple[int, int]] = Counter()
         for part in self._reading.slices(zip(numbers[self._size].codes[start:stop], count_codes, strict=False), 2**16):
             tally.update(part)
-        counts = sizes = load = 0
-        for (size_code, count_code), rows in self._reading.paced(tally.items(), 256):
-            size, count = of[self._size][size_code] or 0, 1 if self._count is None else of[self._count][count_code] or 0
-            counts, sizes, load = counts + rows * count, sizes + rows * size, load + rows * size * count
+        counts = 0
+        sizes: Number = 0
+        load: Number = 0
+        for pairs in self._reading.slices(tally.items()):
+            own = taken(of[self._size], [size for (size, _), _ in pairs])
+            own = own if isinstance(own, Decimals) else [size or 0 for size in own]
+            rows = [rows for _, rows in pairs]
+            copies = rows if self._count is None else [n * (of[self._count][code] or 0) for (_, code), n in pairs]
+            counts, sizes, load = counts + sum(copies), sizes + total(rows, own), load + total(copies, own)
         return _Sums(stop - start, counts, sizes, load)
 
     def _fault(self, row: Row, sums: _Sums, by_rows: bool = True) -> str | None:
@@ -97,7 +103,7 @@ class Totals:
             cell = row.cell(column)
             if starts_number(cell):
                 stated = self._values.total(cell, column)
-                if not any(_agree(total, option) for total in stated for option in options):
+                if not any(_agree(number, option) for number in stated for option in options):
                     return f"the rows above add up to {shown(format_number(options[0]))}, not {shown(cell.strip())}"
         return None
 

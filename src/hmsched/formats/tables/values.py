@@ -68,7 +68,7 @@ class Values:
 
     def _read_plain(self, grid: Grid) -> set[int]:
         """Read at once the columns that leave nothing to decide, and return them."""
-        cells = {column: list(coded.distinct) for column, coded in self._body.numbers.items()}
+        cells = {column: coded.distinct for column, coded in self._body.numbers.items()}
         plain = {column: plain_numbers(own, self._reading.check) for column, own in cells.items()}
         pointed = [column for column, numbers in plain.items() if isinstance(numbers, Decimals)]
         # A point means what it seems to if all the table's cells agree. Sizes alone are kept as Decimals.
