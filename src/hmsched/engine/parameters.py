@@ -117,6 +117,21 @@ class Parameters(NamedTuple):
     sample_jobs: int = 200_000  # the most in a sample
     sample_reserve: int = 8  # one in so many light jobs is kept back, to fill up around rare types
 
+    # Price curves
+    curve_types: int = 1000  # from so many sizes on, prices that are linear between knots are tried
+    curve_cells: int = 48  # between the first knots
+    curve_knots: int = 250  # from so many on, no more are added
+    curve_bin_jobs: int = 16  # the most jobs in the average bin, for packing by the curve
+    curve_batch: float = 0.4  # the share of the bins that is packed between two LPs
+    curve_tries: int = 24  # sets of jobs for one bin
+    curve_loss: float = 0.25  # the share of the room up to the bound that one batch may waste at first
+    curve_batches: int = 60  # the most in a dive
+    curve_last_bins: int = 12  # with fewer left, it ends
+    curve_mended_bins: int = 3000  # the most of its last bins that local search gets
+    curve_mend_slices: int = 20  # for saving one of them, besides a slice for every four bins
+    curve_dives: int = 3  # each wastes half as much as the last, and mends twice as long
+    curve_slice: int = 20  # bins in about a millisecond
+
     # Column generation
     large_lp_rows: int = 6000  # an LP with more seldom helps, so it waits
     large_lp_delay: int = 30_000  # for so many rounds

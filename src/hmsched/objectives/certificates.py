@@ -14,6 +14,7 @@ from hmsched.engine.core.proofs import (
     Components,
     Congruences,
     Covered,
+    Curve,
     Function,
     Mixes,
     Pieces,
@@ -55,6 +56,8 @@ def written(instance: Instance, cost_unit: Number, proof: Proof) -> Certificate 
             return {"rule": "function", "window": resource, "capacity": capacity, **function}
         case Blend(factors):
             return {"rule": "blend", "factors": list(factors)}
+        case Curve(knots, heights):
+            return {"rule": "curve", "knots": list(knots), "prices": list(heights)}
         case Balanced(Pieces()):
             return None  # What is scarce in the kernel need not be in the problem.
         case Balanced(inner):

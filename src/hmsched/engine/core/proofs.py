@@ -26,6 +26,16 @@ class Blend(NamedTuple):
     factors: Sequence[int]
 
 
+class Curve(NamedTuple):
+    """Prices at some sizes from 0 to the one capacity, and linear between them, that refute as a `Function` does.
+
+    Two sizes together are never worth more than their sum is.
+    """
+
+    knots: Sequence[int]
+    prices: Sequence[int]
+
+
 class Prices(NamedTuple):
     """A price for each job, `values[job] / scale`, at which the demand is worth more than the machines can hold.
 
@@ -114,6 +124,7 @@ class Positions(NamedTuple):
 Proof: TypeAlias = (
     Totals
     | Function
+    | Curve
     | Blend
     | Prices
     | ClassPrices

@@ -13,6 +13,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
 from hmsched.engine.core.answers import Steps
+from hmsched.engine.heuristics.many_sizes import has_many_sizes
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
 from hmsched.objectives.costs import CostObjective
@@ -93,6 +94,14 @@ def _many_in_equal_bins(objective: Objective) -> bool:
     return len(objective.instance.demand) >= parameters().first_packing_types and _many_jobs(objective)
 
 
+def _very_many_sizes(objective: Objective) -> bool:
+    if not (isinstance(objective, CostObjective) and objective.counts_bins):
+        return False
+    program = objective.program(objective.ceiling)
+    capacity = program.machine_types[0].rules.resources[0].high
+    return len(program.demand) >= parameters().curve_types and capacity < 2**31 and has_many_sizes(program)
+
+
 def _several_costs(objective: Objective) -> bool:
     """Whether the cost depends on a mix of bins. With one type that costs anything, every bound is whole bins."""
     if not isinstance(objective, CostObjective):
@@ -158,6 +167,9 @@ SEARCHES = [
         applies=_several_costs,
         share=2,
         after="lp-bound",
+    ),
+    Search(
+        "price-curve", "an LP over a few sizes, for very many", Stage.MAIN, applies=_very_many_sizes, share=8, delay=8
     ),
     Search("local-search", "moves and swaps jobs between machines", Stage.MAIN),
     Search("bin-emptying", "empties bins under weighted overloads", Stage.MAIN, applies=has_vector_bins, share=3),

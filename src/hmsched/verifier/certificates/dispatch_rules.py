@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from hmsched.verifier.certificates.class_rules import check_class_prices, check_components
 from hmsched.verifier.certificates.counting import check_blend, check_function, check_totals
+from hmsched.verifier.certificates.curve_rule import check_curve
 from hmsched.verifier.certificates.decision import Decision
 from hmsched.verifier.certificates.fields import Limits, Unproven, entry, integers
 from hmsched.verifier.certificates.mix_rule import check_mixes
@@ -20,6 +21,7 @@ _RULES = {
     "totals": check_totals,
     "function": check_function,
     "blend": check_blend,
+    "curve": check_curve,
     "prices": check_prices,
     "mixes": check_mixes,
     "pieces": check_pieces,
