@@ -15,8 +15,8 @@ class Fatal(Problem):
         super().__init__([Job(1, 4)], 2)
 
     def __getattribute__(self, name):
-        # No solve gets by without the jobs, however presolve is arranged.
-        if name == "jobs" and os.getpid() != self.maker and len(list(self.folder.iterdir())) < self.victims:
+        # No solve gets by without the objective, however presolve is arranged.
+        if name == "objective" and os.getpid() != self.maker and len(list(self.folder.iterdir())) < self.victims:
             (self.folder / str(os.getpid())).touch()
             os.kill(os.getpid(), signal.SIGKILL)
         return super().__getattribute__(name)
