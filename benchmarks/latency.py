@@ -58,16 +58,21 @@ def scaled(document: Document, factor: int) -> Problem:
     return Problem(jobs, machines, capacity=document.get("capacity"), kerf=document.get("kerf", 0))
 
 
+def cpu_solve(problem: Problem, limit: float) -> tuple[float, str]:
+    start = time.process_time()
+    status = hmsched.solve(problem, time_limit=limit, threads=1).status
+    return time.process_time() - start, status
+
+
 def scaling(limit: float) -> None:
-    """Whole solves in one process, after a first one that pays for the imports."""
-    hmsched.solve(scaled(next(generated("cut-list", 1))["problem"], SCALE))
+    """The CPU time of whole solves on one thread. Each is the least of three, so that none pays for an import."""
     for family in FAMILIES:
         documents = [case["problem"] for case in generated(family, 6)]
         totals, unproven = [], 0
         for factor in (1, SCALE, SCALE**2):
-            results = [hmsched.solve(scaled(document, factor), time_limit=limit) for document in documents]
-            totals.append(sum(result.seconds for result in results))
-            unproven += sum(result.status != "optimal" for result in results)
+            runs = [min(cpu_solve(scaled(document, factor), limit) for _ in range(3)) for document in documents]
+            totals.append(sum(spent for spent, _ in runs))
+            unproven += sum(status != "optimal" for _, status in runs)
         once, more, most = totals
         print(f"{family}: {once:.3f} s; counts times 1e12 {more:.3f} s, times 1e24 {most:.3f} s; {unproven} unproven")
 
