@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from hmsched.model.algebraic import NFoldProblem, PQProblem
@@ -189,7 +190,7 @@ class Result(Record):
             _jobs_from_json(keys.get("late", ()), "late"),
             [_points_from_json(*entry) for entry in _placed(keys.get("points", ()), "points")],
             text(keys["message"], "message") if "message" in keys else None,
-            keys.get("details"),
+            _with_floats(keys.get("details")),
             keys.get("certificate"),
         )
 
@@ -242,6 +243,13 @@ class Result(Record):
             raise InputError("rank: give this process's number, from 0")
         names = self._labels if self._container == "dict" else None
         return Sampler(Layout(self, "sampler"), names, ranks, 0 if rank is None else rank, seed)
+
+
+def _with_floats(details: Any, depth: int = 3) -> Any:
+    """The reader keeps decimals exact, but the times of the searches were floats, and must be written as such."""
+    if isinstance(details, dict) and depth:
+        return {key: _with_floats(value, depth - 1) for key, value in details.items()}
+    return float(details) if isinstance(details, Decimal) else details
 
 
 def _number_to_json(number: Number | None) -> int | str | None:
