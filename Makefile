@@ -9,14 +9,18 @@ CPP := $(wildcard cpp/*/*.cpp cpp/*/*.hpp)
 INSTALLED := .venv/installed-$(EXTRAS)-$(WERROR)
 CLANG_PACKAGES := clang-15 libc++-15-dev libc++abi-15-dev
 PROGRAM_PACKAGES := chromium fonts-liberation libreoffice-calc poppler-utils
+BROWSER_PACKAGES := chromium chromium-driver fonts-liberation
 NATIVE_TESTS := tests/engine/test_packing.py tests/engine/test_pricing.py tests/engine/test_search_compiled.py \
 	tests/test_weighted_bins.py tests/test_preferences.py tests/sharding/test_splits.py \
 	tests/test_quick_balance.py tests/test_training.py tests/engine/test_vectors.py
 
-.PHONY: example test test-programs test-torch test-datasets stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
+.PHONY: example serve test test-browser test-programs test-torch test-datasets stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
 example: $(INSTALLED)
 	$(BIN)/hmsched cut examples/gate_order.csv --stock-file examples/rack.csv --kerf 4 --keep 500
+
+serve: $(INSTALLED)
+	$(BIN)/hmsched serve $(ARGS)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest -q
@@ -26,6 +30,12 @@ test-programs: $(INSTALLED)
 	dpkg --status $(PROGRAM_PACKAGES) >/dev/null 2>&1 || \
 		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(PROGRAM_PACKAGES); }
 	$(BIN)/python -m pytest -q -m programs
+
+# The page of `hmsched serve`, in Debian's Chromium.
+test-browser: $(INSTALLED)
+	dpkg --status $(BROWSER_PACKAGES) >/dev/null 2>&1 || \
+		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(BROWSER_PACKAGES); }
+	$(BIN)/python -m pytest -q -m browser tests/web
 
 # PyTorch goes into a folder of its own, so that no other test or checker sees it.
 test-torch: $(INSTALLED) .venv/torch-$(TORCH)

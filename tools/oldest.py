@@ -31,8 +31,10 @@ TESTS = [
     "tests/test_assignment.py",
     "tests/test_batch.py",
     "tests/test_format_1.py",
+    "tests/web/test_server.py",
 ]
-"""Those that lean on a library: HiGHS, FLINT, numpy, encodings, workbooks, templates, the terminal, pandas and Dask."""
+"""Those that lean on a library: HiGHS, FLINT, numpy, encodings, workbooks, templates, the terminal, pandas, Dask
+and the web server."""
 
 
 def lowest(requirements: list[str]) -> list[str]:
@@ -78,7 +80,7 @@ def main(scratch: Path, tests: list[str]) -> None:
     run(use / "pip", "install", *scratch.glob("*.whl"), *required)
     run(use / "python", "-I", "tests/installed.py")
 
-    run(use / "pip", "install", *required, *lowest(extras["test"] + extras["dask"]))
+    run(use / "pip", "install", *required, *lowest(extras["test"] + extras["dask"] + extras["web"]))
     run(use / "python", "-m", "pytest", "-q", "-p", "no:cacheprovider", *tests)
     print("hmsched works on the oldest Python, with the lowest versions")
 

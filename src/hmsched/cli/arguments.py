@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from hmsched import __version__
-from hmsched.cli import batch, cut, shard, solve, verify
+from hmsched.cli import batch, cut, serve, shard, solve, verify
 from hmsched.model import InputError
 
-COMMANDS = {"cut": cut, "shard": shard, "solve": solve, "verify": verify, "batch": batch}
+COMMANDS = {"cut": cut, "serve": serve, "shard": shard, "solve": solve, "verify": verify, "batch": batch}
 """Each has a SUMMARY, an EPILOG, `add_arguments(parser)`, and `run(arguments)`, which gives the exit code."""
 
 

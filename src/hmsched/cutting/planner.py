@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from hmsched.api.solving import concluded, verified_result
 from hmsched.cutting import papers
+from hmsched.cutting.drafts import drafting
 from hmsched.cutting.order import Order, Piece, Stock
 from hmsched.cutting.plan import CutPlan, cut_plan
 from hmsched.cutting.tidying import pieces_on, with_least_stock, with_preferences
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context
-from hmsched.model import Job, JobCount, Machine, Number, Problem, Result
+from hmsched.model import Group, InputError, Job, JobCount, Machine, Number, Problem, Result
 from hmsched.model.numbers import common_multiple
 from hmsched.preferences import preference_names, saving_a_share
-from hmsched.verifier import check_solution
+from hmsched.verifier import VerificationError, check_solution
 
 DEFAULT_PREFERENCES = ("remnant", "patterns")
 
@@ -35,40 +36,83 @@ class PrintableCutPlan(CutPlan):
         """None, so that a notebook takes the picture above and not that of a result of `solve`."""
 
 
-def plan_order(order: Order, context: Context, *, prefer: object = None, **method: Any) -> CutPlan:
-    """`method` is the gap, the method and the epsilon of `solve`."""
+def plan_order(
+    order: Order,
+    context: Context,
+    *,
+    prefer: object = None,
+    on_draft: Callable[[CutPlan], object] | None = None,
+    **method: Any,
+) -> CutPlan:
+    """`method` is the gap, the method and the epsilon of `solve`. `on_draft` gets each best plan so far."""
     names = DEFAULT_PREFERENCES if prefer is None else () if prefer == "none" else preference_names(prefer)
-    measure, costs = _costs(order.stock)
-    machines = [
-        Machine(stock.count, cost=cost, capacity=stock.length, material=stock.material or None, name=stock.name or None)
-        for stock, cost in zip(order.stock, costs, strict=True)
-    ]
+    measure, machines = _machines(order.stock)
     problem = _problem(order, order.pieces, machines)
     suitable = _Suitable(order)
     cuttable = [piece if suitable.any(piece) else piece._replace(count=0) for piece in order.pieces]
+
+    def draft(schedule: Sequence[Group], bound: Number | None) -> None:
+        if on_draft is not None:
+            so_far = Result("feasible", bound=bound)
+            _settle(so_far, [group for group in schedule if group.machine < len(machines)], order, machines)
+            on_draft(cut_plan(order, so_far, measure, {}))
+
     with saving_a_share(context):
-        result = verified_result(context, _problem(order, cuttable, machines), **method)
+        with drafting(context, on_draft and draft):
+            result = verified_result(context, _problem(order, cuttable, machines), **method)
         if result.status == "infeasible":
-            result = _most_length(order, cuttable, machines, suitable, context, method)
+            with drafting(context, on_draft and (lambda schedule, _: draft(schedule, None))):
+                result = _most_length(order, cuttable, machines, suitable, context, method)
     reached: dict[str, Any] = {}
     if result.value is not None:
+        draft(result.schedule, result.bound)
         tuning = parameters()
         work = max(len(order.pieces) / tuning.tidied_lines_a_unit, 1)
         schedule = with_least_stock(problem, result.schedule, context, work / 2)
         work *= 1 if prefer is None else tuning.asked_tidying
         schedule, reached = with_preferences(problem, schedule, names, context, work)
-        result.schedule, result.value = tuple(schedule), sum(count * costs[stock] for count, stock, _ in schedule)
-        if result.value == result.bound:
-            result.status, result.message = "optimal", None
-        cut = pieces_on(schedule)
-        if late := tuple(
-            JobCount(line, n) for line, piece in enumerate(order.pieces) if (n := piece.count - cut[line])
-        ):
-            result.late, result.certificate = late, None  # It is of the problem without those pieces.
-        placed = Problem(_jobs(order.pieces, late), machines, objective="bins", kerf=order.kerf, trim=order.trim)
-        check_solution(placed, Result("feasible", result.value, schedule=schedule), lambda: None)
+        _settle(result, schedule, order, machines)
     result.details = {**(result.details or {}), "preferences": reached}
     return cut_plan(order, concluded(context, problem, result), measure, reached, PrintableCutPlan)
+
+
+def restored_plan(order: Order, result: Result) -> CutPlan:
+    """The plan of which `result` was saved. Raises InputError if its schedule does not cut this order."""
+    measure, machines = _machines(order.stock)
+    result.problem = _problem(order, order.pieces, machines)
+    if result.value is not None:
+        try:
+            check_solution(_placed(order, result.late, machines), _bare(result))
+        except VerificationError:
+            raise InputError("the plan is not one of this list and stock; plan it again") from None
+    return cut_plan(order, result, measure, (result.details or {}).get("preferences", {}), PrintableCutPlan)
+
+
+def _settle(result: Result, schedule: Sequence[Group], order: Order, machines: list[Machine]) -> None:
+    """Give the result this schedule, checked, with its value and the pieces that it lacks."""
+    result.schedule, result.value = tuple(schedule), sum(count * machines[k].cost for count, k, _ in schedule)
+    if result.value == result.bound:
+        result.status, result.message = "optimal", None
+    cut = pieces_on(schedule)
+    if late := tuple(JobCount(line, n) for line, piece in enumerate(order.pieces) if (n := piece.count - cut[line])):
+        result.late, result.certificate = late, None  # It is of the problem without those pieces.
+    check_solution(_placed(order, late, machines), _bare(result), lambda: None)
+
+
+def _placed(order: Order, late: Iterable[JobCount], machines: list[Machine]) -> Problem:
+    return Problem(_jobs(order.pieces, late), machines, objective="bins", kerf=order.kerf, trim=order.trim)
+
+
+def _bare(result: Result) -> Result:
+    return Result("feasible", result.value, schedule=result.schedule)
+
+
+def _machines(stock: Sequence[Stock]) -> tuple[str, list[Machine]]:
+    measure, costs = _costs(stock)
+    return measure, [
+        Machine(bars.count, cost=cost, capacity=bars.length, material=bars.material or None, name=bars.name or None)
+        for bars, cost in zip(stock, costs, strict=True)
+    ]
 
 
 def _costs(stock: Sequence[Stock]) -> tuple[str, list[Number]]:

@@ -19,6 +19,7 @@ class Parameters(NamedTuple):
     grace_seconds: float = 0.3  # after the time limit, for work towards the first plan
     finishing_seconds: float = 0.6  # after it, for building and verifying a long result
     report_seconds: float = 0.2  # between two progress reports that say the same
+    draft_share: float = 0.1  # of the time, for showing the best plan so far
     finishing_factor: int = 9  # time to write a schedule out, over the time to value it
     long_schedule: int = 10_000  # a schedule with fewer entries is built however late it is
     envy_windows: int = 1000  # refuted windows that envy remembers, and its certificate lists

@@ -118,6 +118,7 @@ class ByMaterial:
         self._sum_of_bounds: Number = 0
         self._checking_seconds = 0.0
         context.standing, context.reserve = self.standing, lambda: reserve_for(self._checking_seconds)
+        context.packing = self._groups
         if self._without_stock:
             self._note_infeasible()
         for state in self.states:
@@ -198,12 +199,16 @@ class ByMaterial:
             return Result("infeasible", message=cause_of_infeasibility(self.problem), certificate=certificate)
         if self._value is None:
             return Result("unknown", None, self._bound, message=message, certificate=certificate)
-        groups = [group for state, plan in self._best for group in state.groups(plan or {})]
-        place = {material: place for place, material in enumerate(self._parts)}
-        groups.sort(key=lambda group: place[self.problem.jobs[group.jobs[0].job].material])
         proven = self._value == self._bound
         status, ending = ("optimal", None) if proven else ("feasible", message)
-        return Result(status, self._value, self._bound, schedule=groups, message=ending, certificate=certificate)
+        return Result(
+            status, self._value, self._bound, schedule=self._groups(), message=ending, certificate=certificate
+        )
+
+    def _groups(self) -> list[Group]:
+        groups = [group for state, plan in self._best for group in state.groups(plan or {})]
+        place = {material: place for place, material in enumerate(self._parts)}
+        return sorted(groups, key=lambda group: place[self.problem.jobs[group.jobs[0].job].material])
 
     def _certificate(self, prove: Prover) -> Certificate | None:
         for material in self._without_stock:

@@ -104,6 +104,7 @@ class SearchState:
         self._context = context
         if context is not None:
             context.standing, context.reserve = self.standing, self.reserve
+            context.packing = lambda: objective.solution(self.plan)["schedule"] if self.plan else ()
             self._tell("bound", self.lower)
 
     def _tell(self, what: str, value: int) -> None:

@@ -18,7 +18,7 @@ WIDTH, BAR_HEIGHT = 880, 42
 
 
 def plan_html(plan: CutPlan) -> bytes:
-    return _render("cutting_plan.html", Wording(plan), draughtsman=_draughtsman, FETCH=FETCH, MISSING=MISSING)
+    return _render("cutting_plan.html", Wording(plan), draughtsman=draughtsman_for, FETCH=FETCH, MISSING=MISSING)
 
 
 def labels_html(plan: CutPlan) -> bytes:
@@ -40,7 +40,7 @@ def plan_svg(plan: CutPlan) -> bytes:
         picture.write(f"{words.material(material.material)}: {words.summary(material)}", 16, bold=True, above=22)
         for reached in words.preferences(material):
             picture.write(reached, colour=FAINT)
-        draughtsman = _draughtsman(words, material)
+        draughtsman = draughtsman_for(words, material)
         for layout, rows in zip(material.layouts, words.pieces(material, labelled=True)[1], strict=True):
             numbers, stock = words.layout_heading(layout)
             cuts = " + ".join(words.cuts(layout))
@@ -80,7 +80,7 @@ def _measure(text: str, size: float) -> float:
     return lettering.width(text, size) * 1.06  # It may be bold.
 
 
-def _draughtsman(words: Wording, material: MaterialPlan) -> Draughtsman:
+def draughtsman_for(words: Wording, material: MaterialPlan) -> Draughtsman:
     return Draughtsman(words, material, WIDTH, BAR_HEIGHT, _measure)
 
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from hmsched.cutting.order import Piece, Stock
+from hmsched.cutting.order import Order, Piece, Stock
 from hmsched.cutting.papers.length_text import Lengths
 from hmsched.cutting.plan import Bars, CutPlan, Layout, MaterialPlan, Totals
 from hmsched.model import Number
@@ -54,8 +54,7 @@ class Wording:
     def understood(self) -> list[tuple[str, str]]:
         """How the list was read, as captions and their texts."""
         order, materials = self.order, [self.material(material.material) for material in self.plan.materials]
-        lengths = len({piece.length for piece in order.pieces if piece.count})
-        pieces = f"{counted(self.wanted, 'piece', compact)} of {counted(lengths, 'length')}"
+        pieces = _pieces(order)
         facts = [("Pieces", f"{pieces}, in {shown(order.unit)}" if order.unit not in (None, "in") else pieces)]
         if order.columns:
             roles = {"other": "carried along"}
@@ -271,6 +270,18 @@ class Wording:
         if labelled or len(self.extra_headings) > _MOST_EXTRA_COLUMNS:
             return ["Details"], ["; ".join(self.details(piece))]
         return self.extra_headings, self.extras(piece)
+
+
+def _pieces(order: Order) -> str:
+    lengths = len({piece.length for piece in order.pieces if piece.count})
+    return f"{counted(sum(piece.count for piece in order.pieces), 'piece', compact)} of {counted(lengths, 'length')}"
+
+
+def list_facts(order: Order) -> str:
+    """The list in a line, before there is a plan."""
+    materials = len({piece.material for piece in order.pieces if piece.count})
+    unit = f", in {shown(order.unit)}" if order.unit else ""
+    return _pieces(order) + unit + (f", of {counted(materials, 'material')}" if materials > 1 else "")
 
 
 def shown(text: str) -> str:

@@ -1,7 +1,8 @@
 """An order from a shop's cut list, its stock and the saw's allowances.
 
-`sources` gives the cells of a file, of a `typed_list` or of Python's rows. `column_roles` finds what each column
-means, by the `vocabulary` of headings and by its `cell_contents`, and `length_table` reads the rows. `cut_list` and
+`sources` gives the cells of a file, of a `typed_list`, of Python's rows or of editable `sheets`.
+`column_roles` finds what each column means, by the `vocabulary` of headings and by its `cell_contents`, and
+`length_table` reads the rows. `cut_list` and
 `stock_file` make pieces and bars of them. `measures` brings all lengths to one unit, and `stock_matching` gives each
 material its stock. Whatever is open becomes one of the `questions`.
 """
@@ -14,14 +15,15 @@ from typing import Any
 from hmsched.cutting.order import Order
 from hmsched.cutting.reading.cut_list import read_list
 from hmsched.cutting.reading.measures import Measures, longest_bar
-from hmsched.cutting.reading.questions import READING_FLAGS, ShopReading, answered, asking
-from hmsched.cutting.reading.sources import Source, Upload, name_of
+from hmsched.cutting.reading.questions import READING_FLAGS, Seen, ShopReading, answered, asking
+from hmsched.cutting.reading.sheets import Sheet
+from hmsched.cutting.reading.sources import Source, Upload, name_of, upload_as_sheet
 from hmsched.cutting.reading.stock_file import Rack, check_prices, flagged_stock, read_rack, stock_table
 from hmsched.cutting.reading.stock_matching import matched
 from hmsched.model import InputError
 from hmsched.model.checks import unknown
 
-__all__ = ["READING_FLAGS", "Upload", "answered", "read_order", "stock_table"]
+__all__ = ["READING_FLAGS", "Seen", "Sheet", "Upload", "answered", "read_order", "read_sheet", "stock_table"]
 
 
 def read_order(
@@ -33,9 +35,12 @@ def read_order(
     trim: Any = None,
     keep: Any = None,
     check: Callable[[], object] = lambda: None,
+    seen: tuple[Seen, Seen] | tuple[None, None] = (None, None),
     **reading: Any,
 ) -> Order:
     """Read a cut list and its stock. `reading` takes the keywords of READING_FLAGS.
+
+    `seen` is filled in for the list and for the stock file.
 
     Raises Question where the input can be meant in several ways, and OrderError where it is bad.
     """
@@ -43,9 +48,9 @@ def read_order(
         raise InputError(unknown("keyword", keyword, READING_FLAGS))
     title, rack_title = name_of(source), "" if stock_file is None else name_of(stock_file)
     with asking("list"):
-        of_list = ShopReading(check, reading)
+        of_list = ShopReading(check, reading, seen=seen[0])
     with asking("stock", prefix="stock_"):
-        of_stock = ShopReading(check, reading, "stock_")
+        of_stock = ShopReading(check, reading, "stock_", seen[1])
     rack = Rack()
     with asking("stock", rack_title, "stock_"):
         if stock_file is not None:
@@ -78,3 +83,10 @@ def read_order(
         found.extra_headings,
         (*of_list.told(), *(f"stock: {note}" for note in of_stock.told())),
     )
+
+
+def read_sheet(upload: Upload, most_rows: int, seen: Seen, **reading: Any) -> tuple[Sheet, list[str]]:
+    """A file's cells, for `read_order`, and notes. Of `reading`, the sheet, the delimiter and the encoding count."""
+    with asking("file", upload.name):
+        of_file = ShopReading(lambda: None, reading, seen=seen)
+        return upload_as_sheet(upload, of_file, most_rows), of_file.told()

@@ -54,6 +54,7 @@ class Columns:
         self._rough, self._cells, self._stock_named = cache(rough), cache(self._column), cache(stock_named_in)
         self._rows = [row for row in rows if any(map(starts_number, row.cells)) and not _sums_up(row)] or rows
         self.of: dict[str, list[int]] = {key: [] for key in (*reading.column_keys, "price") if key != "size"}
+        reading.seen.header, reading.seen.columns = header, self.of
         for key, names in named_columns(reading).items():
             if key not in reading.settled_keys:
                 self.of["length" if key == "size" else key] += [header.find(name, "columns") for name in names]

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 import shlex
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
 
 from hmsched.cutting.order import Choice, OrderError, Question
 from hmsched.formats.reading import OPTIONS, Fault, Reading
+from hmsched.formats.tables.header import Header
 from hmsched.formats.units import MILLIMETRES, unit_named
 from hmsched.model import InputError
 from hmsched.model.checks import is_list, shown, unknown
@@ -47,6 +48,17 @@ _REWORDED = re.compile(rf"""(?<!\w)'[^']*'|"[^"]*"|--(?:{_TABLE_FLAG})\b|\b(?:jo
 _LINE = re.compile(r"(?:line|row) (\d+)")
 
 
+class Seen:
+    """How a table was understood. It fills as the reading goes, so it also tells how far one came that failed."""
+
+    def __init__(self) -> None:
+        self.typed = False
+        """Whether it is a typed list, whose columns are made up."""
+        self.header: Header | None = None
+        self.columns: Mapping[str, Sequence[int]] = {}
+        """Those of each key of --column, from 0."""
+
+
 class ShopReading(Reading):
     """One reading of the list, or with the `prefix` of its keywords, of the stock file."""
 
@@ -55,7 +67,10 @@ class ShopReading(Reading):
     settled_keys: tuple[str, ...] = ()
     """Those of --column that were applied before there was a table, as in a typed list."""
 
-    def __init__(self, check: Callable[[], object], keywords: Mapping[str, Any], prefix: str = "") -> None:
+    def __init__(
+        self, check: Callable[[], object], keywords: Mapping[str, Any], prefix: str = "", seen: Seen | None = None
+    ) -> None:
+        self.seen = seen or Seen()
         own = {key: keywords.get(prefix + key) for key in _OF_TABLES}
         super().__init__(check, {key: value for key, value in own.items() if key in OPTIONS})
         self._prefix, self.is_stock = prefix, bool(prefix)

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from numbers import Number as AnyNumber
 from typing import Any, NamedTuple, TypeAlias
 
 from hmsched.cutting.reading.cell_contents import Bar
 from hmsched.cutting.reading.questions import ShopReading
-from hmsched.cutting.reading.typed_list import typed_rows
+from hmsched.cutting.reading.sheets import Sheet, sheet_of
+from hmsched.cutting.reading.typed_list import typed_lines, typed_rows
 from hmsched.formats.decoding import Text
 from hmsched.formats.files import STANDARD_INPUT, Path, read_blocks
 from hmsched.formats.limits import MAX_FILE_BYTES, MAX_JOB_TYPES, within
@@ -32,11 +34,11 @@ class Upload(NamedTuple):
     data: bytes
 
 
-Source: TypeAlias = Path | Upload | Iterable[Any]
+Source: TypeAlias = Path | Upload | Sheet | Iterable[Any]
 
 
 def name_of(source: Source) -> str:
-    if isinstance(source, Upload):
+    if isinstance(source, (Upload, Sheet)):
         return source.name
     if isinstance(source, (str, os.PathLike)):
         return "standard input" if source == STANDARD_INPUT else os.fspath(source)
@@ -44,27 +46,49 @@ def name_of(source: Source) -> str:
 
 
 def cells_of(source: Source, reading: ShopReading, bar: Bar | None) -> tuple[Grid, Header]:
-    if isinstance(source, Upload):
-        within(len(source.data), MAX_FILE_BYTES, "bytes")
-        blocks = [source.data[start : start + _BLOCK_BYTES] for start in range(0, len(source.data), _BLOCK_BYTES)]
+    if isinstance(source, Sheet):
+        text = "\n".join(source.lines() or ()).encode(errors="replace")
+        cells = (text.strip() and typed_lines(Text([text], reading), reading)) or source.grid(reading)
+    elif isinstance(source, Upload):
+        cells = _content(_blocks(source), reading)
     elif isinstance(source, (str, os.PathLike)):
-        blocks = read_blocks(source, reading.check)
+        cells = _content(read_blocks(source, reading.check), reading)
     else:
         return _headed(*_python_rows(source), "row", reading)
+    if isinstance(cells, dict):
+        reading.seen.typed = True
+        return _headed(*typed_rows(cells, reading, bar), "line", reading)
+    within(cells.length, MAX_JOB_TYPES, f"{cells.word}s")
+    return cells, find_header(cells, reading)
+
+
+def upload_as_sheet(upload: Upload, reading: ShopReading, most_rows: int) -> Sheet:
+    cells = _content(_blocks(upload), reading)
+    if isinstance(cells, dict):
+        reading.seen.typed = True
+        cells = grid_of([Row(line, [text]) for line, text in cells.items()], "line", reading)
+    else:
+        with suppress(InputError):  # It is said once the sheet is read, where it can be mended.
+            reading.seen.header = find_header(cells, ShopReading(reading.check, {}))
+    return sheet_of(upload.name, cells, most_rows)
+
+
+def _blocks(upload: Upload) -> list[bytes]:
+    within(len(upload.data), MAX_FILE_BYTES, "bytes")
+    return [upload.data[start : start + _BLOCK_BYTES] for start in range(0, len(upload.data), _BLOCK_BYTES)]
+
+
+def _content(blocks: list[bytes], reading: ShopReading) -> Grid | dict[int, str]:
+    """A table's cells, or the lines of a typed list."""
     if blocks and blocks[0].startswith(b"PK\x03\x04"):
         from hmsched.formats.tables.workbook import chosen_sheet
 
-        grid = chosen_sheet(blocks, reading)
-    else:
-        text = Text(blocks, reading)
-        if text.start.lower().startswith(("{", "[{", "<?xml", "<!doctype", "<html")):
-            raise InputError("is no table; save the list as CSV or .xlsx, or give a JSON problem to `hmsched solve`")
-        within(text.lines, MAX_JOB_TYPES, "lines")
-        if typed := typed_rows(text, reading, bar):
-            return _headed(*typed, "line", reading)
-        grid = delimited.grid(text, reading)
-    within(grid.length, MAX_JOB_TYPES, f"{grid.word}s")
-    return grid, find_header(grid, reading)
+        return chosen_sheet(blocks, reading)
+    text = Text(blocks, reading)
+    if text.start.lower().startswith(("{", "[{", "<?xml", "<!doctype", "<html")):
+        raise InputError("is no table; save the list as CSV or .xlsx, or give a JSON problem to `hmsched solve`")
+    within(text.lines, MAX_JOB_TYPES, "lines")
+    return typed_lines(text, reading) or delimited.grid(text, reading)
 
 
 def _headed(headings: list[str], rows: list[Row], word: str, reading: ShopReading) -> tuple[Grid, Header]:

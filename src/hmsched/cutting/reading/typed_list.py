@@ -64,14 +64,19 @@ def _is_table(lines: list[str]) -> bool:
     return False
 
 
-def typed_rows(text: Text, reading: ShopReading, bar: Bar | None) -> tuple[list[str], list[Row]] | None:
-    """The headings and rows of the same list as a table, or None if the text is no typed list."""
+def typed_lines(text: Text, reading: ShopReading) -> dict[int, str] | None:
+    """The filled lines by their numbers, or None if the text is no typed list."""
     skipped = Skipped(reading)
     written = enumerate((line for part in text.paragraphs() for line in part.split("\n")), 1)
     lines = {n: line.strip() for n, line in written if line.strip(" ,;\t") and n not in skipped}
     top = [line.rstrip(",;\t") for line in list(lines.values())[:30]]
     if reading.option("delimiter") or _is_table(top) or not any(_parts(_plain(_entries(line)[0])) for line in top):
         return None
+    return lines
+
+
+def typed_rows(lines: dict[int, str], reading: ShopReading, bar: Bar | None) -> tuple[list[str], list[Row]]:
+    """The headings and rows of the same list as a table."""
     entries = {(n, k): entry for n, line in reading.paced(lines.items(), 256) for k, entry in enumerate(_entries(line))}
     parts = {place: _parts(_plain(entry)) for place, entry in reading.paced(entries.items(), 256)}
     open_pairs = {place: found[:2] for place, found in parts.items() if found and found[2] is None}

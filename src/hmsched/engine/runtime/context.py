@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from _thread import _local, get_ident
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -14,7 +14,7 @@ from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.memory import Claim, Memory
 from hmsched.engine.runtime.shutdown import StoppedAtExit
 from hmsched.engine.runtime.statistics import Statistics
-from hmsched.model import Number, Progress, ProgressCallback, Result
+from hmsched.model import Group, Number, Progress, ProgressCallback, Result
 from hmsched.model.memory_limit import default_limit
 
 T = TypeVar("T")
@@ -56,6 +56,8 @@ class Context:
         """What the listener raised. It is raised again after the solve, where no search can catch it."""
         self.standing: Callable[[], tuple[Number | None, Number | None]] = lambda: (None, None)
         """The best value and the bound so far, which the running method supplies."""
+        self.packing: Callable[[], Sequence[Group]] = tuple
+        """The schedule of that value, for jobs on machines."""
         self.reserve: Callable[[], float] = lambda: 0.0
         """The seconds before the limit at which the search must end, so that a long result is out in time."""
         self.saved_seconds = 0.0

@@ -1,0 +1,130 @@
+"""What the page can ask for. Each task takes a request and gives the bytes of its answer."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Mapping
+from threading import Event
+from typing import Any, NamedTuple
+
+from hmsched.api.solving import DEFAULT_TIME_LIMIT, start_clock
+from hmsched.cutting import files
+from hmsched.cutting.order import Order
+from hmsched.cutting.papers.wording import list_facts
+from hmsched.cutting.plan import CutPlan
+from hmsched.cutting.planner import plan_order, restored_plan
+from hmsched.cutting.reading import Seen, Upload, read_order, read_sheet
+from hmsched.engine.runtime.context import Stopped
+from hmsched.model import InputError, Progress, Result
+from hmsched.model.memory_limit import default_limit
+from hmsched.model.time_limit import seconds
+from hmsched.report.json_result import result_json
+from hmsched.web.input_view import chosen, fault_view, placed, sentence, table_view
+from hmsched.web.job_file import OF_FILES, READING, ShopJob, read_job, sheet_json
+from hmsched.web.limits import MAX_ROWS, MAX_SOLVE_SECONDS, MAX_SOLVES
+from hmsched.web.plan_view import plan_view
+
+
+class Request(NamedTuple):
+    query: Mapping[str, str]
+    body: bytes
+    emit: Callable[[bytes], object]
+    """Sends something ahead of the answer."""
+    allow: Callable[[float], object]
+    """Tells the server that the task may take so many seconds more."""
+    stop: Event
+
+
+def encoded(document: object) -> bytes:
+    return json.dumps(document, separators=(",", ":")).encode() + b"\n"
+
+
+def open_table(request: Request) -> bytes:
+    """The cells of a dropped file or of pasted text."""
+    upload, seen = Upload(request.query.get("name", ""), request.body), Seen()
+    sheet, notes = read_sheet(upload, MAX_ROWS, seen, **chosen(request.query, OF_FILES))
+    headed = seen.header is not None and any(heading.key for heading in seen.header.headings)
+    return encoded({"sheet": sheet_json(sheet), "is_list": seen.typed or headed, "notes": list(map(sentence, notes))})
+
+
+def open_job(request: Request) -> bytes:
+    try:
+        return encoded(read_job(request.body).to_json())
+    except InputError as error:
+        raise InputError(f"{request.query.get('name', 'the job')}: {error}") from None
+
+
+def check(request: Request) -> bytes:
+    """How the job is understood."""
+    return encoded(_reading(read_job(request.body))[1])
+
+
+def solve(request: Request) -> bytes:
+    """Emits the reading and then each draft."""
+
+    def listen(_: Progress) -> None:
+        if request.stop.is_set():
+            context.stop("the search was stopped")
+
+    job = read_job(request.body)
+    limit = seconds(job.options.get("time_limit", DEFAULT_TIME_LIMIT))
+    if limit > MAX_SOLVE_SECONDS:
+        raise placed("time_limit", f"The time limit can be at most {MAX_SOLVE_SECONDS:,} seconds.")
+    request.allow(limit)
+    context = start_clock(limit, None, listen, default_limit(MAX_SOLVES))
+    try:
+        order, reading = _reading(job, context.check_overdue)
+    except Stopped:
+        raise InputError(sentence(f"there is no plan: {context.stop_reason} while reading")) from None
+    if order is None:
+        return encoded({"reading": reading})
+    request.emit(encoded({"reading": reading}))
+    plan = plan_order(
+        order,
+        context,
+        prefer=job.options.get("prefer"),
+        on_draft=lambda draft: request.emit(encoded({"draft": plan_view(draft, draft=True)})),
+        gap=job.options.get("gap"),
+        method="auto",
+        epsilon=None,
+    )
+    # The result stays text, since the browser would round its numbers.
+    return encoded({"plan": plan_view(plan), "result": None if plan.value is None else result_json(plan)})
+
+
+def show(request: Request) -> bytes:
+    """A plan that the page has kept."""
+    return encoded(plan_view(_kept_plan(request.body)))
+
+
+def download(request: Request) -> bytes:
+    part, form = request.query.get("part", ""), request.query.get("form", "")
+    return files.content(_kept_plan(request.body), part, files.extension_of(f".{form}", part))
+
+
+TASKS = {task.__name__: task for task in (open_table, open_job, check, solve, show, download)}
+
+
+def _order(job: ShopJob, **more: Any) -> Order:
+    return read_order(job.pieces, stock_file=job.stock, **chosen(job.options, READING), **more)
+
+
+def _reading(job: ShopJob, check: Callable[[], object] = lambda: None) -> tuple[Order | None, dict[str, Any]]:
+    order, seen = None, (Seen(), Seen())
+    view: dict[str, Any]
+    try:
+        order = _order(job, check=check, seen=seen)
+        view = {"facts": list_facts(order), "notes": list(map(sentence, order.notes))}
+    except InputError as error:
+        view = {"fault": fault_view(error, job, seen)}
+    return order, {"pieces": table_view(seen[0]), "stock": table_view(seen[1]), **view}
+
+
+def _kept_plan(body: bytes) -> CutPlan:
+    """The body is a line with the job, and then its result."""
+    job, _, result = body.partition(b"\n")
+    try:
+        document = json.loads(result)
+    except (ValueError, RecursionError):
+        raise InputError("the plan is damaged; plan the job again") from None
+    return restored_plan(_order(read_job(job)), Result.from_json(document))
