@@ -98,3 +98,7 @@ def test_a_plan_prints_pickles_and_verifies(tmp_path):
     assert (tmp_path / "labels.csv").read_text(encoding="utf-8-sig").count("leg") == 4
     with pytest.raises(hmsched.InputError, match="only a result of cut"):
         hmsched.write(hmsched.pack([1], 2), tmp_path / "labels.csv", part="labels")
+
+
+def test_a_remnant_that_is_no_whole_number_is_printed():
+    assert "longest remnant 3,619.5" in str(hmsched.cut([(2380.5, 3)], stock=6000))

@@ -68,7 +68,7 @@ def test_the_reference_has_each_public_name_with_its_arguments(name):
 
 def test_the_manual_has_each_flag(capsys):
     manual = "".join(page.read_text(encoding="utf-8") for page in PAGES)
-    for command in ("cut", "shard", "solve", "verify", "batch"):
+    for command in ("cut", "serve", "shard", "solve", "verify", "batch"):
         with pytest.raises(SystemExit):
             main([command, "--help"])
         assert [flag for flag in re.findall(r"--[a-z-]+", capsys.readouterr().out) if flag not in manual] == []

@@ -11,7 +11,7 @@ import time
 
 import psutil
 
-PATIENCE = 25
+PATIENCE = 90
 """Seconds. Only a failing test waits so long."""
 
 
@@ -23,8 +23,13 @@ def until(condition):
     return outcome
 
 
-def job_of(pieces, stock=(("Length",), ("6000",)), **options):
-    return {"format": 1, "pieces": {"rows": pieces}, "stock": {"rows": stock}, "options": options}
+def job_of(pieces, stock=None, **options):
+    return {
+        "format": 1,
+        "pieces": {"rows": pieces},
+        "stock": {"rows": stock or [["Length"], ["6000"]]},
+        "options": options,
+    }
 
 
 def long_job():

@@ -1,6 +1,7 @@
 """The page in a real browser."""
 
 import json
+import re
 from pathlib import Path
 
 import openpyxl
@@ -60,9 +61,9 @@ def test_a_pasted_list_of_two_materials_gives_the_bars_of_the_command(page, tmp_
     assert page.texts("#pieces .menus select") == ["name", "material", "length", "count"]
     assert page.texts(".material h3") == ["steel", "alu"]
     layouts = list(zip(*(page.texts(f".layout header > {part}") for part in ("b", "strong", ".cuts")), strict=True))
-    assert len(layouts) == printed.count("cut into") > 2
-    for numbers, stock, cuts in layouts:
-        assert all(part in printed.partition(numbers)[2].partition("Bar")[0] for part in (stock, cuts))
+    assert len(layouts) == sum(map(int, re.findall(r"(\d+) layouts?, yield", printed))) > 2
+    for (numbers, stock, cuts), left in zip(layouts, page.texts(".layout header > :last-child"), strict=True):
+        assert f"{numbers.split()[1]} {stock} {left} {cuts.removeprefix('cut into ')}" in printed
 
 
 def test_a_question_about_a_column_is_answered_and_the_answer_changed(page):
@@ -84,7 +85,7 @@ def test_rows_are_typed_by_keyboard_and_an_error_marks_its_cell(page):
     page.press("2500", Keys.TAB, "3", Keys.ENTER, "9x0", Keys.TAB, "2", Keys.ENTER, "70", Keys.ARROW_RIGHT, "1")
     page.press(Keys.DELETE, holding=Keys.ALT)
     page.one("#pieces [aria-invalid]")
-    page.press(Keys.ESCAPE, *[Keys.TAB] * 14, "6000")
+    page.press(Keys.ESCAPE, *[Keys.TAB] * 13, "6000")
     assert page.row("stock", 2) == ["6000", "", "", ""]
     page.press(Keys.ENTER, holding=Keys.CONTROL)
     assert "'9x0' is not a number" in page.outcome()
@@ -128,7 +129,9 @@ def test_input_plan_and_ticks_outlive_a_reload_and_a_stopped_server(browser, tmp
         page.click("#try-example")
         page.click(".ticks input")
     page.type(page.cell("pieces", 2, 1), "handrail")
-    assert "does not answer" in page.plan()
+    page.click("#plan-it")
+    browser.switch_to.alert.accept()  # That the ticks may go. They stay, since no plan comes.
+    assert "does not answer" in page.outcome()
     assert "handrail" in page.download("#save-job").read_text()
     with Server(first.port):
         page.type("[data-option=trim]", "12")
@@ -169,7 +172,7 @@ def test_each_file_downloads_as_the_command_writes_it(page, tmp_path, capsys):
 
 
 def test_the_remaining_stock_is_the_next_jobs(page):
-    page.paste("pieces", "3 x 2500\n")
+    page.paste("pieces", "2 x 2500\n1 x 2500\n")
     page.click("#pieces .clear")
     page.click("#notice button")  # Undo
     page.type(page.cell("stock", 2, 1), "6000", Keys.TAB, "5")

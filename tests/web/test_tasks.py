@@ -46,7 +46,7 @@ def workbook():
         b"Length (m),Qty\n1.475,4\n2.125,2\n",
         "sep=;\nAuftrag 7\n\nLänge (mm);Stück;Profil\n1.200,5;4;Rohr\n900;2;Flach\nSumme;6;\n".encode("cp1252"),
         b'Length (mm),Qty,Name,\n1200,4,"two\nlines"\n900,2,post,left\n',
-        b"rail: 4 @ 35 1/2\"\n\n3 off 24\", 2 off 30\"\n",
+        b'rail: 4 @ 35 1/2"\n\n3 off 24", 2 off 30"\n',
         b"1200 mm\n900 mm\n900 mm\n",
     ],
     ids=["workbook", "points", "german", "ragged", "typed", "bare"],
@@ -62,7 +62,9 @@ def test_a_stored_job_of_format_1_opens_whole_and_gives_its_plan():
     assert ask("open_job", STORED.read_bytes()) == json.loads(STORED.read_bytes())
     answer = ask("solve", STORED.read_bytes())
     # The oak takes 7.8 m, so two bars. Of the seven boards, one comes from the offcut and six from three bars.
-    assert answer["plan"]["verdict"]["headline"] == "5 bars and 1 free offcut, cost 144.50: proven to be the lowest cost"
+    assert (
+        answer["plan"]["verdict"]["headline"] == "5 bars and 1 free offcut, cost 144.50: proven to be the lowest cost"
+    )
     assert hmsched.Result.from_json(json.loads(answer["result"])).value == Fraction(289, 2)
 
 
@@ -107,7 +109,9 @@ def test_drafts_come_before_the_plan_and_claim_no_more(supply):
     drafts = [event["draft"] for event in events[1:]]
     assert drafts and plan["bars"] == drafts[-1]["bars"] == (supply or "9")
     for draft in drafts:
-        assert draft["verdict"]["tone"] in (["alarm"] if supply else ["unproven", "proven"][: 1 + (draft["bars"] == "9")])
+        assert draft["verdict"]["tone"] in (
+            ["alarm"] if supply else ["unproven", "proven"][: 1 + (draft["bars"] == "9")]
+        )
 
 
 def test_a_kept_plan_gives_the_files_of_the_command():

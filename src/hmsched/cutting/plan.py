@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from hmsched.cutting.order import Order, Piece, Stock
 from hmsched.model import Group, Number, Result
+from hmsched.model.numbers import VALUE_DIGITS, exact
 
 Pieces = tuple[tuple[Piece, int], ...]
 """Lines of the list, each with a number of pieces."""
@@ -117,7 +118,11 @@ def cut_plan(
         fetch: Counter[Stock] = Counter()
         for layout in layouts:
             fetch[layout.stock] += layout.count
-        totals, reached = _totals(order, layouts), preferences.get(material, {})
+        totals = _totals(order, layouts)
+        reached = {  # The result has them as JSON does, with fractions as text.
+            name: {**found, "value": exact(found["value"], name, VALUE_DIGITS)}
+            for name, found in preferences.get(material, {}).items()
+        }
         materials.append(MaterialPlan(material, layouts, (*fetch.items(),), (*missing[material],), totals, reached))
         bars += totals.bars
     plan.materials = tuple(materials)

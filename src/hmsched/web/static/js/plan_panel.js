@@ -38,7 +38,7 @@ export class PlanPanel {
   mayBeReplaced() {
     const { total } = this.#ticks;
     const unfinished = total > 0 && total < Number(this.#view?.bars);
-    return !unfinished || confirm("This plan has bars ticked off. Drop it, with its ticks?");
+    return !unfinished || confirm("This plan has bars ticked off. Replace it, and lose the ticks?");
   }
 
   // Without a view, there is no plan. Without a result, the view says why.

@@ -1,0 +1,112 @@
+"""Check that each cut list of a folder gives on the page, in Chromium, what it gives with `hmsched cut`.
+
+    python tools/page_against_command.py FOLDER
+
+FOLDER/expected.json, if there is one, names the lists, each with its flags: {"a.csv": {"flags": "--stock 6m"}}.
+Where the command asks, the page must offer as many answers, and each is followed in both.
+"""
+
+import argparse
+import json
+import shlex
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent / "tests" / "web"))
+
+from page_driver import Page, chromium
+from served import Server
+
+import hmsched
+from hmsched.cutting.order import Question
+from hmsched.cutting.papers.wording import Wording
+from hmsched.cutting.reading import answered
+
+USUAL_FLAGS = "--stock 6000 --kerf 4"
+
+
+def keywords_of(flags: str, folder: Path) -> dict[str, Any]:
+    parser = argparse.ArgumentParser()
+    parser.add_argument("--stock", action="append", default=[])
+    parser.add_argument("--stock-file", type=folder.joinpath)
+    for flag in ("--kerf", "--trim", "--keep"):
+        parser.add_argument(flag)
+    return vars(parser.parse_args(shlex.split(flags)))
+
+
+def outcomes(path: Path, keywords: dict[str, Any], answers: tuple = ()) -> Iterator[tuple[tuple, Any]]:
+    """The plan or the error after each chain of answers. An answer is its place, and the number of choices."""
+    try:
+        yield answers, hmsched.cut(path, **keywords)
+    except Question as question:
+        for place, choice in enumerate(question.choices):
+            yield from outcomes(path, answered(keywords, choice), (*answers, (place, len(question.choices))))
+    except hmsched.InputError as error:
+        yield answers, error
+
+
+def enter(page: Page, path: Path, keywords: dict[str, Any]) -> None:
+    page.open("pieces", path)
+    if keywords["stock_file"]:
+        page.open("stock", keywords["stock_file"])
+    for row, bars in enumerate(keywords["stock"], 2):
+        for column, text in zip((1, 3, 2), bars.split(":"), strict=False):
+            page.type(page.cell("stock", row, column), text)
+    for key in ("kerf", "trim", "keep"):
+        if keywords[key]:
+            page.type(f"[data-option={key}]", keywords[key])
+
+
+def difference(page: Page, answers: tuple, outcome: Any) -> str | None:
+    said = page.plan()
+    for place, choices in answers:
+        if len(page.all(".answer")) != choices:
+            return f"the command has {choices} answers, but the page says: {said}"
+        page.click(f".answer:nth-child({place + 1})")
+        said = page.outcome()
+    if isinstance(outcome, Exception) or page.texts(".fault p"):
+        both = isinstance(outcome, Exception) and page.texts(".fault p")
+        return None if both else f"the page says: {said}; the command: {str(outcome)[:200]}"
+    words = Wording(outcome)
+    layouts = [layout for material in outcome.materials for layout in material.layouts]
+    expected = {
+        ".verdict strong": [words.verdict().headline],
+        ".figures dd": [text for _, text in words.key_figures()],
+        ".material h3": [words.material(material.material) for material in outcome.materials if material.layouts],
+        ".layout header strong": [words.layout_heading(layout)[1] for layout in layouts],
+        ".cuts span": [cut for layout in layouts for cut in words.cuts(layout)],
+        ".pieces td": [
+            cell for material in outcome.materials for row in words.pieces(material)[0].rows for cell in row
+        ],
+        ".missing td": [cell for row in words.missing().rows for cell in row],
+    }
+    for selector, texts in expected.items():
+        if page.texts(selector) != texts:
+            return f"the page has {page.texts(selector)}, and the command {texts}"
+    return None
+
+
+def main(folder: Path) -> int:
+    if (folder / "expected.json").exists():
+        lists = json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+    else:
+        lists = {path.name: {} for path in sorted(folder.iterdir())}
+    checked = differing = 0
+    with Server() as server, chromium() as browser, tempfile.TemporaryDirectory() as downloads:
+        for name, case in lists.items():
+            keywords = keywords_of(case.get("flags", USUAL_FLAGS), folder)
+            for answers, outcome in outcomes(folder / name, keywords):
+                page = Page(browser, server.address, Path(downloads))
+                enter(page, folder / name, keywords)
+                found = difference(page, answers, outcome) or "; ".join(page.errors())
+                print(name, *(f"answer {place + 1}" for place, _ in answers), found or "same", sep=": ", flush=True)
+                checked, differing = checked + 1, differing + bool(found)
+    print(f"{len(lists)} lists in {checked} readings, of which {differing} differ")
+    return int(differing > 0 or not checked)
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1]).resolve()) if len(sys.argv) == 2 else __doc__)
