@@ -20,7 +20,7 @@ from hmsched.engine.runtime.context import Context
 from hmsched.formats import lists, problem_from_json
 from hmsched.formats.tables import values
 from hmsched.model import job_table
-from hmsched.report import drawing, result_json, text_report
+from hmsched.report import drawing, json_result, result_json, text_report
 from hmsched.verifier.flat_schedules import check_packing
 
 
@@ -54,7 +54,8 @@ def test_the_command_makes_no_job_object(tmp_path, capsys, monkeypatch, all_long
     assert json.loads(capsys.readouterr().out) == {"valid": True, "certified": True}
 
 
-def test_objects_come_on_demand(tmp_path, all_long):
+def test_objects_come_on_demand(tmp_path, monkeypatch, all_long):
+    monkeypatch.setattr(json_result, "_GROUPS_A_PIECE", 4)
     path, jobs = table(tmp_path, size=lambda number: Fraction(number, 100))
     result = hmsched.solve(hmsched.read(path, machines=9), gap=0.01)
     assert result._flat is not None

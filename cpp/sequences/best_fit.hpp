@@ -5,12 +5,13 @@
 #include <queue>
 #include <utility>
 
+#include "common/stop_poller.hpp"
 #include "sequences/histogram.hpp"
 
 namespace hmsched::sequences {
 
 template <class Many>
-Packing<Many> best_fit_decreasing(const Histogram<Many>& items) {
+Packing<Many> best_fit_decreasing(const Histogram<Many>& items, StopPoller& poll) {
     // A group's contents are a chain, whose beginning it shares with the groups that it was split from.
     struct Link {
         Int type, copies, before;
@@ -36,6 +37,7 @@ Packing<Many> best_fit_decreasing(const Histogram<Many>& items) {
             std::reverse(std::exchange(tie, end), end);
         }
         for (Many left = items.counts[type]; left > 0;) {
+            poll(100);
             const bool fresh = ready.empty();
             Group group = fresh ? Group{left, items.capacity, items.slots, -1, 0} : groups[ready.back()];
             const Int copies = at_most(left, size ? std::min(group.slots, group.room / size) : group.slots);

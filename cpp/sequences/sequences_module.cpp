@@ -60,6 +60,7 @@ nb::dict better_plan(const std::vector<Int>& weights, const std::vector<Wide>& d
     require(weights.size() == demand.size() && capacity > 0);
     Packing<Wide> best;
     std::vector<int> jobs;
+    StopPoller poll(check);
     {
         nb::gil_scoped_release released;
         for (int job = 0; job < std::ssize(weights); ++job)
@@ -74,13 +75,12 @@ nb::dict better_plan(const std::vector<Int>& weights, const std::vector<Wide>& d
             load = checked_add(load, checked_mul<Wide>(weights[job], demand[job]));
         }
         const auto bins = [](const auto& of) { return std::accumulate(of.bins.begin(), of.bins.end(), Wide{0}); };
-        best = best_fit_decreasing(items);
+        best = best_fit_decreasing(items, poll);
         if (bins(best) > (load + capacity - 1) / capacity) {
             Packing<Wide> filled = ExactFill(items, false, tries, check).run();
             if (bins(filled) < bins(best)) best = std::move(filled);
         }
     }
-    StopPoller poll(std::move(check));
     return as_plan(best, jobs, poll);
 }
 
@@ -154,7 +154,7 @@ nb::list lists(Array<const Item> items, Ints starts, Ints ends) {
 
 nb::str schedule_json(Ints bins, Ints ends, Ints jobs, Ints copies) {
     require(bins.size() == ends.size() && jobs.size() == copies.size());
-    std::string text = "[";
+    std::string text;
     text.reserve(40 * (jobs.size() + bins.size()));
     const auto write = [&](const char* before, Int number, const char* after) {
         char digits[20];
@@ -169,7 +169,6 @@ nb::str schedule_json(Ints bins, Ints ends, Ints jobs, Ints copies) {
         }
         text += "]}";
     }
-    text += ']';
     return nb::str(text.data(), text.size());
 }
 
@@ -185,8 +184,9 @@ void bind_assignment(nb::module_& module) {
 }  // namespace
 
 NB_MODULE(_sequences, module) {
-    module.def("best_fit", [](Ints sizes, Ints counts, Int capacity, Int slots) {
-        return packed([&] { return best_fit_decreasing(histogram(sizes, counts, capacity, slots)); });
+    module.def("best_fit", [](Ints sizes, Ints counts, Int capacity, Int slots, StopPoller::Check check) {
+        StopPoller poll(std::move(check));
+        return packed([&] { return best_fit_decreasing(histogram(sizes, counts, capacity, slots), poll); });
     });
     module.def("exact_fill",
                [](Ints sizes, Ints counts, Int capacity, Int slots, bool eager, int tries, StopPoller::Check check) {

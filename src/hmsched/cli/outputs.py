@@ -67,7 +67,8 @@ class Outputs:
 
     def _print(self, result: Result) -> None:
         if self._json:
-            show(report.result_json(result))
+            for piece in report.json_pieces(result):
+                show(piece)
         elif self._printing:
             show(self._text(result, is_terminal(sys.stdout)))
         else:

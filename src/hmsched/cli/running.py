@@ -37,11 +37,12 @@ class Run:
         """End the search so much earlier, once it has a solution. A file that is still too late is given up."""
         self._long, self.context.saved_seconds = True, seconds
 
+    def is_late(self, grace: float = 0) -> bool:
+        """Whether the list is long, and the time limit or a Ctrl-C so many seconds past."""
+        return self._long and time.monotonic() > min(self.context.deadline, self._interrupted_at) + grace
+
     def check_writing(self) -> None:
-        if (
-            self._long
-            and time.monotonic() > min(self.context.deadline, self._interrupted_at) + parameters().grace_seconds
-        ):
+        if self.is_late(parameters().grace_seconds):
             if self.context.stop_reason == _BY_USER:
                 raise InputError("not written, since it would take long after Ctrl-C")
             raise InputError("not written, since it is too long for the time limit; allow more time, or set a --gap")

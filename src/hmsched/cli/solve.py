@@ -56,7 +56,7 @@ def run(arguments: Namespace) -> int:
         files.append(
             File(arguments.assignment, partial(_write_assignment, arguments.assignment, command.check_writing))
         )
-    outputs = Outputs(arguments.json, files, [arguments.problem], _text)
+    outputs = Outputs(arguments.json, files, [arguments.problem], partial(_text, command))
 
     def solve(problem: AnyProblem) -> Result:
         for note in problem.notes if isinstance(problem, Problem) else ():
@@ -82,8 +82,8 @@ def _writing_seconds(problem: Problem, arguments: Namespace) -> float:
     return seconds if arguments.assignment is None else seconds + (20 * types + 2 * items) / 10**6
 
 
-def _text(result: Result, short: bool) -> str:
-    return report.text_report(result.problem, result, short=short)
+def _text(command: Run, result: Result, short: bool) -> str:
+    return report.text_report(result.problem, result, short=short or command.is_late())
 
 
 def _write_assignment(path: str, check: Callable[[], object], result: Result) -> None:

@@ -41,7 +41,7 @@ def first_packing(problem: Problem, context: Context, gap: Number, check: Callab
         return _spread(jobs, machine.count, Fraction(jobs.unit, denominator), context, gap)
     if room <= kerf or jobs.sizes[0] > room // jobs.unit:
         return None
-    return _Packer(jobs, room // jobs.unit, context).run(min(items, machine.max_jobs or items), gap)
+    return _Packer(jobs, room // jobs.unit, context).run(min(items, machine.max_jobs or items), gap, check)
 
 
 def _is_plain(problem: Problem) -> bool:
@@ -109,10 +109,12 @@ class _Packer:
         self.value = self.bound = 0
         self.certificate: dict[str, Any] = {"rule": "totals"}
 
-    def run(self, slots: int, gap: Number) -> Result:
+    def run(self, slots: int, gap: Number, check: Callable[[], object]) -> Result:
         context = self.context
         self._prove(max(-(-int(self.sizes @ self.counts) // self.capacity), -(-int(self.counts.sum()) // slots)))
-        self._pack(_sequences.best_fit, slots)
+        self._pack(_sequences.best_fit, slots, check)
+        if context.saved_seconds:  # They are kept free only once there is a solution.
+            context.standing = lambda: (self.value, self.bound)
 
         def is_open() -> bool:
             return self.value - self.bound > gap * self.bound

@@ -33,6 +33,12 @@ class FlatSchedule(NamedTuple):
         """The sum over each group's entries."""
         return np.add.reduceat(of_entries, np.append(0, self.ends)[:-1])
 
+    def part(self, start: int, stop: int) -> FlatSchedule:
+        """Those groups."""
+        first, ends = self.ends[start - 1] if start else 0, self.ends[start:stop]
+        entries = slice(first, ends[-1])
+        return FlatSchedule(self.bins[start:stop], ends - first, self.jobs[entries], self.copies[entries])
+
     def groups(self) -> tuple[Group, ...]:
         pairs = zip(self.jobs.tolist(), self.copies.tolist(), strict=True)
         entries = tuple(map(partial(tuple.__new__, JobCount), pairs))

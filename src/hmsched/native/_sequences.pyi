@@ -7,7 +7,7 @@ _Array: TypeAlias = NDArray[Any]
 _Packing: TypeAlias = tuple[bytes, bytes, bytes, bytes]
 """The four int64 arrays of a FlatSchedule, with positions in `sizes` for jobs."""
 
-def best_fit(sizes: _Array, counts: _Array, capacity: int, slots: int, /) -> _Packing:
+def best_fit(sizes: _Array, counts: _Array, capacity: int, slots: int, check: Callable[[], object], /) -> _Packing:
     """Best fit decreasing. Sizes fall and fit, counts are positive, and every total is below 2**62."""
 
 def exact_fill(
@@ -19,7 +19,7 @@ def spread(sizes: _Array, counts: _Array, machines: int, fill: bool, /) -> _Pack
     """Largest first onto the least load, with `fill` after each machine has taken its share. None idle is listed."""
 
 def schedule_json(bins: _Array, ends: _Array, jobs: _Array, copies: _Array, /) -> str:
-    """A FlatSchedule as the `schedule` of a result."""
+    """The groups of a FlatSchedule as JSON, without the brackets of their list."""
 
 def better_plan(
     weights: Sequence[int], demand: Sequence[int], capacity: int, tries: int, check: Callable[[], object], /

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from importlib import import_module
 
 from hmsched.model import AnyProblem, InputError, Result
-from hmsched.report.json_result import result_json
+from hmsched.report.json_result import json_pieces, result_json
 
-__all__ = ["check_extension", "notebook_html", "result_json", "seconds_an_entry", "text_report", "write"]
+__all__ = ["check_extension", "json_pieces", "notebook_html", "result_json", "seconds_an_entry", "text_report", "write"]
 
 _FORMS = {
     ".json": ("json_result", "json_file", 1),
