@@ -102,6 +102,10 @@ class LinearDecider:
         """Refute the program with the prices that refuted the last one, if they do."""
         return self._reduced(program, self._relaxation.recheck)
 
+    def suggest(self, columns: list[Column]) -> None:
+        """Columns to start from, of which it takes those that fit."""
+        self._relaxation.suggest(columns)
+
     def columns(self) -> list[Column]:
         """Those of its last solution, as a start for another LP."""
         return self._relaxation.columns()

@@ -151,6 +151,15 @@ class Parameters(NamedTuple):
     pricing_search_slices: int = 30  # and the knapsack search has taken so many slices
     pricing_ties: int = 100_000  # columns that are compared exactly after prices were rounded to 128 bits
 
+    # The compiled LP
+    compiled_lp_rows: int = 2000  # the most job types
+    compiled_lp_jobs: int = 10**6  # the most, since its tolerances are absolute
+    compiled_few_types: int = 300  # up to these it has cuts, and no job stands in for another in a dive
+    compiled_cuts: int = 100  # in the LP at once
+    compiled_slice: int = 300_000  # C++ steps in about a millisecond
+    compiled_lp_slices: int = 15_000  # for one threshold, after which the general LP takes over
+    compiled_dive_slices: int = 2000  # the same from the first failed dive on
+
     # Rounding, and branch and price
     rounding_copies: int = 8  # of one column, from which the LP is rounded down and not branched on
     gap_columns: int = 1 << 16  # the most that are listed within the LP's gap

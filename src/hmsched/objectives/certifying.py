@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from hmsched.engine.bounds import refute_quickly
-from hmsched.engine.core.answers import Answer, Refuted, Steps
+from hmsched.engine.core.answers import Answer, Decider, Refuted, Steps
 from hmsched.engine.core.program import Program
 from hmsched.engine.core.proofs import Pieces, Proof
 from hmsched.engine.parameters import parameters
@@ -40,6 +40,16 @@ class Prover:
             answer = self.context.finish(limited(steps, parameters().certificate_slices))
         return answer.proof if isinstance(answer, Refuted) else None
 
+    def _by_prices(self, program: Program, relax: Decider) -> Steps[Answer]:
+        """The compiled LP tells sooner than the general one can load that there are none."""
+        from hmsched.engine.colgen.compiled import CompiledLp, suits
+
+        if suits(program):
+            check = CompiledLp(program, self.context).has_fractional_plan(program)
+            if (yield from limited(check, parameters().certificate_slices // 3)):
+                return None
+        return (yield from relax(program))
+
     def _proofs(self, program: Program, known: Proof) -> Iterator[Proof]:
         """The cheapest first."""
         yield known
@@ -59,6 +69,6 @@ class Prover:
         if len(program.demand) <= parameters().certificate_lp_rows:
             linear = deciders.LinearDecider(self.context)
             yield self.search(deciders.by_residues(program, self.context))
-            yield self.search(linear.relax(program))
+            yield self.search(self._by_prices(program, linear.relax))
             if len(program.demand) <= parameters().certificate_lattice_rows:
                 yield self.search(linear.by_congruences(program))

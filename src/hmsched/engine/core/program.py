@@ -113,6 +113,16 @@ class Program(NamedTuple):
         return resources[0].low <= 0 and not (resources[0].setups or resources[0].limits or self.penalties)
 
     @property
+    def one_floor(self) -> bool:
+        """Whether all jobs must go on equal machines whose only rule is a load that each must reach."""
+        if len(self.machine_types) != 1 or len(resources := self.machine_types[0].rules.resources) != 1:
+            return False
+        machine, resource = self.machine_types[0], resources[0]
+        if machine.optional or not machine.count or resource.setups or resource.limits or self.penalties:
+            return False
+        return resource.low > 0 and resource.high >= dot(resource.weights, self.demand)
+
+    @property
     def job_penalties(self) -> Sequence[int | None]:
         """`penalties`, with an entry for each job even where all must be placed."""
         return self.penalties or [None] * len(self.demand)

@@ -47,6 +47,11 @@ def _in_threads(running: list[Runner], going: Callable[[], bool], context: Conte
 
     errors: list[BaseException] = []
 
+    earlier = {search.name: search.after for search in running if search.after}
+
+    def head(name: str) -> str:
+        return head(earlier[name]) if name in earlier else name
+
     def work(share: list[Runner], done: Event) -> None:
         try:
             _take_turns(share, going, context, -1)
@@ -60,9 +65,7 @@ def _in_threads(running: list[Runner], going: Callable[[], bool], context: Conte
     threads: list[tuple[Thread, Event]] = []
     try:
         while len(threads) + 1 < context.threads:
-            lane = [
-                search for search in running if (search.after or search.name) == (running[0].after or running[0].name)
-            ]
+            lane = [search for search in running if head(search.name) == head(running[0].name)]
             if len(lane) == len(running):
                 break
             done = Event()

@@ -140,6 +140,18 @@ def _envy_under_rules(objective: Objective) -> bool:
     return isinstance(objective, Envy) and _several_rules(objective)
 
 
+def _counts_equal_machines(objective: Objective) -> bool:
+    """Whether the thresholds differ only in the number of machines, and the compiled LP takes them."""
+    if isinstance(objective, TimeObjective):
+        return False
+    from hmsched.engine.colgen.compiled import suits
+
+    loosest = objective.program(objective.ceiling)
+    if not suits(loosest):
+        return False
+    return objective.program(objective.floor).machine_types[0].rules == loosest.machine_types[0].rules
+
+
 _ALL = ("machines", "blocks", "weighted-bins")
 _WITH_LP = ("machines", "blocks")
 _BLOCKS = ("blocks",)
@@ -154,8 +166,10 @@ SEARCHES = [
     Search("vector-greedy", "greedy rules for vector sizes", Stage.ONE_TRY, applies=has_vector_bins),
     Search("light-bins", "packs the bins of the lightest jobs anew", Stage.ONE_TRY, applies=_many_in_equal_bins),
     Search("repeated-sample", "packs a sample of the jobs and repeats it", Stage.ONE_TRY, applies=_many_jobs),
-    # Loading the LP's solver costs more than most solves, hence the delay. The first row of a stage gets a thread.
-    Search("lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16),
+    # The first row of a stage gets a thread.
+    Search("compiled-lp", "the LP and dives in C++", Stage.MAIN, applies=_counts_equal_machines, share=4, delay=8),
+    # Loading the LP's solver costs more than most solves, hence the delay.
+    Search("lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16, after="compiled-lp"),
     Search("branch-and-price", "rounds the LP and branches, at the bound", Stage.MAIN, _WITH_LP, after="lp-bound"),
     Search(
         "lp-dive", "dives for plans above the bound", Stage.MAIN, _WITH_LP, share=1 / 3, delay=200, after="lp-bound"
