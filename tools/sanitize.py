@@ -18,6 +18,7 @@ RUNTIMES = {"address,undefined": "libasan.so", "thread": "libtsan.so"}
 NATIVE_TESTS = [
     "tests/engine/test_packing.py",
     "tests/engine/test_pricing.py",
+    "tests/engine/test_compiled_lp.py",
     "tests/engine/test_search_compiled.py",
     "tests/engine/test_vectors.py",
     "tests/test_weighted_bins.py",

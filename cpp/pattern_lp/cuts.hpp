@@ -50,7 +50,8 @@ class Cuts {
     // The cuts on up to three types that a fractional plan breaks most, with no type in many of them.
     // If the types' demand is odd, some machine runs an odd number of them: only sets that lack one are looked at.
     std::vector<Members> broken(const std::vector<std::pair<const Pattern*, double>>& plan,
-                                const std::vector<Count>& demand, const std::vector<double>& sizes, std::size_t wanted, Work& work) const {
+                                const std::vector<Count>& demand, const std::vector<double>& sizes, std::size_t wanted,
+                                Work& work) const {
         std::vector<int> jobs, place(demand.size(), -1);
         for (const auto& [pattern, share] : plan)
             for (const auto& [job, count] : *pattern)

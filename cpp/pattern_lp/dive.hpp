@@ -13,8 +13,11 @@ class Dive {
     // Up to `few_types`, the LP is the exact one and has room for so many `cuts`. With more it keeps its exchanges.
     Dive(const std::vector<Narrow>& sizes, std::vector<Count> demand, Narrow capacity, int few_types, int cuts,
          std::size_t bytes)
-        : lp_(sizes, capacity, std::ssize(sizes) <= few_types ? cuts : 0, bytes, work_), few_types_(few_types),
-          demand_(std::move(demand)), root_(lp_.first_columns()), failures_(sizes.size()) {}
+        : lp_(sizes, capacity, std::ssize(sizes) <= few_types ? cuts : 0, bytes, work_),
+          few_types_(few_types),
+          demand_(std::move(demand)),
+          root_(lp_.first_columns()),
+          failures_(sizes.size()) {}
 
     // Starts on a number of machines, with the columns so far. It must come before `advance`, and after each outcome.
     void aim(Count machines) {

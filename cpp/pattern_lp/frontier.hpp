@@ -15,7 +15,11 @@ class Frontier {
 
     // Sizes rise in magnitude.
     Frontier(std::vector<Narrow> sizes, Narrow capacity, Cuts& cuts, std::size_t most_states, Work& work)
-        : sizes_(std::move(sizes)), capacity_(capacity), cuts_(cuts), most_states_(most_states), work_(work),
+        : sizes_(std::move(sizes)),
+          capacity_(capacity),
+          cuts_(cuts),
+          most_states_(most_states),
+          work_(work),
           ends_(sizes_.size()) {}
 
     // Finds for each job the best pattern in which it is the largest, if that is worth more than `floor`. Returns the
@@ -114,7 +118,8 @@ class Frontier {
     Narrow put(int k, int sign) {
         Narrow value = stages_[k].value;
         const Narrow* prices = values_->data() + sizes_.size();
-        cuts_.put(stages_[k].job, sign * stages_[k].copies, [&](int cut, Count pairs) { value += prices[cut] * pairs; });
+        cuts_.put(stages_[k].job, sign * stages_[k].copies,
+                  [&](int cut, Count pairs) { value += prices[cut] * pairs; });
         return value;
     }
 

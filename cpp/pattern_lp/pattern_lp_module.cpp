@@ -37,7 +37,8 @@ NB_MODULE(_pattern_lp, module) {
     module.def("dive", &dive);
     nb::class_<Dive>(module, "Dive")
         .def("aim", &Dive::aim)
-        .def("advance", [](Dive& self, Work work) -> int { return self.advance(work); }, WithoutGil())
+        .def(
+            "advance", [](Dive& self, Work work) -> int { return self.advance(work); }, WithoutGil())
         .def("past_root", &Dive::past_root)
         .def("failed_dives", &Dive::failed_dives)
         .def("plan", &Dive::plan)

@@ -22,8 +22,13 @@ class Relaxation {
 
     // Sizes rise. They and the capacity are negated for a covering.
     Relaxation(const std::vector<Narrow>& sizes, Narrow capacity, int cuts, std::size_t bytes, Work& work)
-        : sign(capacity > 0 ? 1 : -1), jobs_(sizes.size()), rows_(jobs_ + cuts),
-          bytes_(bytes), work_(work), lp_(rows_, work), cuts_(jobs_, cuts),
+        : sign(capacity > 0 ? 1 : -1),
+          jobs_(sizes.size()),
+          rows_(jobs_ + cuts),
+          bytes_(bytes),
+          work_(work),
+          lp_(rows_, work),
+          cuts_(jobs_, cuts),
           frontier_(sizes, capacity, cuts_, std::min<std::size_t>(bytes / 128, 1 << 23), work) {
         for (const Narrow size : sizes) fractions_.push_back(static_cast<double>(size) / capacity);
         // The slacks come first. Then each job may stand in for the next size, which keeps the prices in order and
@@ -110,7 +115,8 @@ class Relaxation {
 
     bool exact() const { return exact_; }
 
-    // Adds cuts that the solution breaks, from the next `load` on. Earlier bases stay regular, since the slots were free.
+    // Adds cuts that the solution breaks, from the next `load` on. Earlier bases stay regular, since the slots were
+    // free.
     bool cut(std::size_t wanted) {
         std::vector<int> free;
         for (int slot = 0; slot < cuts_.slots(); ++slot)
@@ -138,10 +144,10 @@ class Relaxation {
     static constexpr Narrow kUnit = Narrow{1} << 36;
     static constexpr Work kSteps = 300, kExactSteps = 100'000;  // of each job's search under cuts
     static constexpr double kSmoothing = 0.7;
-    static constexpr double kStall = 0.02;  // of the gap; after a round that gains less, prices are not smoothed
+    static constexpr double kStall = 0.02;        // of the gap; after a round that gains less, prices are not smoothed
     static constexpr double kCoarseness = 0.005;  // of the gap for each machine, over the precision
-    static constexpr int kHopedRounds = 5;  // that may gain as much as the last one
-    static constexpr int kColumnsAJob = 2;  // that stay in the LP
+    static constexpr int kHopedRounds = 5;        // that may gain as much as the last one
+    static constexpr int kColumnsAJob = 2;        // that stay in the LP
 
     std::vector<Narrow> whole(const std::vector<double>& prices) const {
         std::vector<Narrow> values;

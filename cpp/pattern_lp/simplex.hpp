@@ -22,7 +22,14 @@ class Simplex {
     };
 
     Simplex(int rows, Work& work)
-        : rows_(rows), work_(work), factors_(rows, work), x_(rows), y_(rows), in_(rows), alpha_(rows), rho_(rows),
+        : rows_(rows),
+          work_(work),
+          factors_(rows, work),
+          x_(rows),
+          y_(rows),
+          in_(rows),
+          alpha_(rows),
+          rho_(rows),
           tau_(rows) {}
 
     // Gives the entries of a column, which is needed before it is loaded or added.

@@ -169,7 +169,9 @@ SEARCHES = [
     # The first row of a stage gets a thread.
     Search("compiled-lp", "the LP and dives in C++", Stage.MAIN, applies=_counts_equal_machines, share=4, delay=8),
     # Loading the LP's solver costs more than most solves, hence the delay.
-    Search("lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16, after="compiled-lp"),
+    Search(
+        "lp-bound", "the configuration LP, by column generation", Stage.MAIN, _WITH_LP, delay=16, after="compiled-lp"
+    ),
     Search("branch-and-price", "rounds the LP and branches, at the bound", Stage.MAIN, _WITH_LP, after="lp-bound"),
     Search(
         "lp-dive", "dives for plans above the bound", Stage.MAIN, _WITH_LP, share=1 / 3, delay=200, after="lp-bound"
