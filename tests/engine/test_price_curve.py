@@ -41,13 +41,14 @@ def test_small_problems_get_true_bounds_that_verify():
     assert curves > 15
 
 
-def test_the_curve_reaches_the_configuration_lp_where_every_size_is_a_knot():
-    # A bin holds 6 + 4, 6 + 3 or 4 + 3 + 3, so 6 is worth 1/2 to 2/3, and 3 half of what 6 is.
+@pytest.mark.parametrize("copies", [1, 10**30])
+def test_the_curve_reaches_the_configuration_lp_where_every_size_is_a_knot(copies):
+    # The best bins hold 6 + 3 or 3 + 3 + 3.
     context = Context()
     lp = CurveLP([6, 4, 3], 10, context)
-    assert context.finish(lp.solve(np.array([300.0, 0, 600])))
-    assert lp.value == pytest.approx(400)
-    assert lp.refuted([300, 0, 600])[0] == 399
+    assert context.finish(lp.solve(np.array([300.0, 0, 600]) * float(copies)))
+    assert lp.value == pytest.approx(400 * copies)
+    assert 399 * copies <= lp.refuted([300 * copies, 0, 600 * copies])[0] < 400 * copies
 
 
 def test_thousands_of_sizes_around_a_third_are_packed_at_the_bound():

@@ -131,6 +131,7 @@ class Parameters(NamedTuple):
     curve_mended_bins: int = 3000  # the most of its last bins that local search gets
     curve_mend_slices: int = 20  # for saving one of them, besides a slice for every four bins
     curve_dives: int = 3  # each wastes half as much as the last, and mends twice as long
+    curve_wide_gap: int = 12  # in bins; with less between plan and bound, dives get fewer turns in proportion
     curve_slice: int = 20  # bins in about a millisecond
 
     # Column generation

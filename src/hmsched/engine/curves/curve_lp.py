@@ -63,7 +63,8 @@ class CurveLP:
         columns, variables, signs = (len(knots) + 1) // 2, np.minimum(places, places[::-1]), np.where(upper, -1.0, 1.0)
         demand, middle = self.at_knots(self.sizes, counts), 2 * knots[:columns] == capacity
         model = Model(self._context, primal_feasibility_tolerance=TOLERANCE)
-        costs, none = -np.bincount(variables, demand * signs), np.zeros(columns, np.int32)
+        unit = max(float(demand.max()) / 2**20, 1.0)
+        costs, none = -np.bincount(variables, demand * signs) / unit, np.zeros(columns, np.int32)
         most = np.where(middle, 0.5, knots[:columns] > 0)
         model.change("addCols", columns, costs, middle / 2, most, 0, none, none[:0], costs[:0])
 
@@ -94,7 +95,7 @@ class CurveLP:
             violated = violated[np.argsort(-excess[violated], kind="stable")]
             worst = [violated[np.unique(knot[violated], return_index=True)[1]] for knot in (first, second, third)]
             fresh = np.unique(np.concatenate(worst))
-            self.prices, self.uses = prices, -solution.duals
+            self.prices, self.uses = prices, -solution.duals * unit
         rows, self.uses = rows[self.uses > 0], self.uses[self.uses > 0]
         self.pairs = np.column_stack([knots[first[rows]], knots[second[rows]]])
         self.value = float((demand * self.prices).sum())

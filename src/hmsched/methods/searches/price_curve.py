@@ -8,6 +8,7 @@ from hmsched.engine.core.answers import Steps
 from hmsched.engine.curves.curve_lp import CurveLP
 from hmsched.engine.curves.dive import dive
 from hmsched.engine.parameters import parameters
+from hmsched.engine.runtime.context import pause
 from hmsched.methods.searches import Shared
 
 
@@ -24,7 +25,9 @@ def run(shared: Shared) -> Steps[None]:
     if lp.value > state.lower:
         state.refute(*lp.refuted(program.demand))
     if sum(program.demand) <= min(tuning.curve_bin_jobs * lp.value, tuning.float_counts):
+        # Where greedy packing came close, local search is the better bet, and gets more of the time.
+        slices = max(tuning.curve_wide_gap // max(state.upper - state.lower, 1), 1)
         for attempt in range(tuning.curve_dives):
             for plan in dive(program, lp, lambda: (state.lower, state.upper), attempt, shared.context):
                 state.offer(plan)
-                yield None
+                yield from pause(slices)
