@@ -209,3 +209,16 @@ def test_cells_that_are_no_longer_merged_keep_their_values_and_lines(tmp_path, m
 def test_no_first_plan_is_begun_when_overdue(all_long):
     result = solve_within(Context(-10), Problem([Job(3, 5)], 2), gap=1, method="auto", epsilon=None)
     assert (result.status, result.message) == ("unknown", "stopped at the time limit")
+
+
+def test_a_problem_pickled_without_columns_or_materials_loads():
+    def earlier(record, **added):
+        state = record.__reduce_ex__(2)[2][1]
+        newer = ("material", "together", "trim", "_has_materials", "_has_together", "_table")
+        loaded = object.__new__(type(record))
+        loaded.__setstate__((None, {key: value for key, value in state.items() if key not in newer} | added))
+        return loaded
+
+    problem = Problem([Job(3, 4)], [Machine(2)])
+    loaded = earlier(problem, jobs=(earlier(Job(3, 4)),), machines=(earlier(Machine(2)),))
+    assert loaded == problem and hmsched.solve(loaded).value == 6

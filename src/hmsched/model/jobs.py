@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import NamedTuple, SupportsFloat, TypeAlias
+from typing import ClassVar, NamedTuple, SupportsFloat, TypeAlias
 
 from hmsched.model.checks import InputError, text
 from hmsched.model.numbers import TOO_LARGE, Number, amounts, natural, non_negative
@@ -26,6 +26,7 @@ class Job(Record):
     """
 
     __slots__ = ("count", "deadline", "due", "job_class", "material", "name", "size", "together", "weight")
+    _NEWER: ClassVar = {"material": None, "together": None}
 
     def __init__(
         self,
@@ -75,6 +76,7 @@ class Machine(Rules):
     """
 
     __slots__ = ("cost", "count", "material", "name", "speed")
+    _NEWER: ClassVar = {"material": None}
 
     def __init__(
         self,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 from hmsched.model.checks import InputError, counted, entries, is_list, shown, text, unknown
 from hmsched.model.job_table import JobTable
@@ -46,6 +46,7 @@ class Problem(Rules):
         "trim",
         "unit",
     )
+    _NEWER: ClassVar = {"trim": 0, "_has_materials": False, "_has_together": False}
 
     def __init__(
         self,

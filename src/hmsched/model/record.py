@@ -2,11 +2,19 @@
 
 from __future__ import annotations
 
+from typing import Any, ClassVar
+
 
 class Record:
     """Compares and shows the attributes that the subclass's constructor takes. Treat them as read-only."""
 
     __slots__ = ()
+    _NEWER: ClassVar[dict[str, object]] = {}
+    """The attributes that a pickle of an earlier version lacks, with their values there."""
+
+    def __setstate__(self, state: tuple[dict[str, Any] | None, dict[str, Any]]) -> None:
+        for name, value in (self._NEWER | (state[0] or {}) | state[1]).items():
+            setattr(self, name, value)
 
     def _arguments(self) -> dict[str, object]:
         code = type(self).__init__.__code__

@@ -142,7 +142,7 @@ class Result(Record):
     def schedule(self, groups: tuple[Group, ...]) -> None:
         self._schedule, self._flat = groups, None
 
-    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+    def __setstate__(self, state: tuple[dict[str, Any] | None, dict[str, Any]]) -> None:
         """A pickle of an earlier version lacks the newer attributes."""
         Result.__init__(self, "unknown")
         for name, value in state[1].items():
