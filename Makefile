@@ -33,10 +33,14 @@ test-programs: $(INSTALLED)
 	$(BIN)/python -m pytest -q -m programs
 
 # The page of `hmsched serve`, in Debian's Chromium.
-test-browser: $(INSTALLED)
+test-browser: $(INSTALLED) .venv/selenium
 	dpkg --status $(BROWSER_PACKAGES) >/dev/null 2>&1 || \
 		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(BROWSER_PACKAGES); }
-	$(BIN)/python -m pytest -q -m browser tests/web
+	PYTHONPATH=$(CURDIR)/.venv/selenium $(BIN)/python -m pytest -q -m browser tests/web
+
+.venv/selenium: | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --target $@.part --upgrade 'selenium>=4.20'
+	mv $@.part $@
 
 # PyTorch goes into a folder of its own, so that no other test or checker sees it.
 test-torch: $(INSTALLED) .venv/torch-$(TORCH)

@@ -1,6 +1,6 @@
 """Time the page of `hmsched serve` in Chromium, beside `hmsched cut` on the same list. Run nothing else meanwhile.
 
-The page's times are taken in the browser, from the event to the frame after the change. It needs the extra `test`.
+The page's times are taken in the browser, from the event to the frame after the change.
 """
 
 import statistics

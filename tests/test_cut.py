@@ -102,3 +102,9 @@ def test_a_plan_prints_pickles_and_verifies(tmp_path):
 
 def test_a_remnant_that_is_no_whole_number_is_printed():
     assert "longest remnant 3,619.5" in str(hmsched.cut([(2380.5, 3)], stock=6000))
+
+
+def test_a_row_without_a_length_is_named_also_where_a_column_is_given():
+    rows = [{"Qty": 4, "Zz": None, "Yy": 3}, {"Qty": 2, "Zz": 1200, "Yy": 7.5}]
+    with pytest.raises(hmsched.InputError, match="row 1.*the length is missing"):
+        hmsched.cut(rows, stock=6000, columns=["length=Zz"])

@@ -3,7 +3,7 @@
     python tools/page_against_command.py FOLDER
 
 FOLDER/expected.json, if there is one, names the lists, each with its flags: {"a.csv": {"flags": "--stock 6m"}}.
-Where the command asks, the page must offer as many answers, and each is followed in both.
+Where the command asks, the page must offer as many answers, and each is followed in both. It needs Selenium.
 """
 
 import argparse

@@ -7,6 +7,9 @@ from pathlib import Path
 import openpyxl
 import psutil
 import pytest
+
+pytest.importorskip("selenium", reason="run by `make test-browser`")
+
 from page_driver import Page, chromium
 from selenium.webdriver import Keys
 from selenium.webdriver.support.select import Select
@@ -85,6 +88,8 @@ def test_rows_are_typed_by_keyboard_and_an_error_marks_its_cell(page):
     page.press("2500", Keys.TAB, "3", Keys.ENTER, "9x0", Keys.TAB, "2", Keys.ENTER, "70", Keys.ARROW_RIGHT, "1")
     page.press(Keys.DELETE, holding=Keys.ALT)
     page.one("#pieces [aria-invalid]")
+    page.press(Keys.ARROW_UP)
+    assert page.texts("[aria-invalid]") == ["9x0"]
     page.press(Keys.ESCAPE, *[Keys.TAB] * 13, "6000")
     assert page.row("stock", 2) == ["6000", "", "", ""]
     page.press(Keys.ENTER, holding=Keys.CONTROL)

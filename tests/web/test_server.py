@@ -125,8 +125,9 @@ def test_a_closed_tab_ends_its_solve(server):
 def test_a_crashed_solve_leaves_the_server_up(server):
     response, *_ = searching(server)
     with response:
-        for worker in server.workers():
+        for worker in (workers := server.workers()):
             worker.kill()
+        until(lambda: not workers & server.workers())
         assert "ended unexpectedly" in json.loads(response.readlines()[-1])["fault"]["message"]
     assert headline(server.solved(SMALL)) == PROVEN
 

@@ -72,6 +72,7 @@ def test_a_stored_job_of_format_1_opens_whole_and_gives_its_plan():
     "job, cause",
     [
         (job_of([]) | {"format": 2}, "has the format 2"),
+        (job_of([]) | {"format": "1"}, "without quotes"),
         ({"jobs": []}, "is not a job that this page saved"),
         (b'{"format": 1,', "line 1"),
         (job_of([["Length"], [1200]]), "pieces: row 2"),
@@ -80,7 +81,7 @@ def test_a_stored_job_of_format_1_opens_whole_and_gives_its_plan():
         (job_of([], columns="count=1"), "columns must be a list"),
         (job_of([[""]] * 50_001), "50,000 rows"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_bad_job_file_names_its_fault(job, cause):
     with pytest.raises(hmsched.InputError, match=f"^saved.json: .*{cause}"):
@@ -98,6 +99,7 @@ def test_a_question_has_its_cell_and_each_answer_settles_it():
 
 
 def test_messages_name_fields_and_leave_the_users_text():
+    assert ask("check", job_of([["Length"], ["5"]], [["Length"]]))["fault"]["message"] == "The stock has no bars yet."
     assert for_the_page("'--unit' is odd; --stock-unit sets it") == "'--unit' is odd; \u201cUnit\u201d sets it"
 
 

@@ -26,6 +26,7 @@ _FIELDS = {
 }
 """What stands on the page for each flag."""
 _FLAG = re.compile(rf"""(?<!\w)'[^']*'|"[^"]*"|--(?:stock-)?({"|".join(_FIELDS)})\b(?: \w+=\w+| [A-Z]{{2,}}\b)?""")
+_NO_STOCK = re.compile(r".* lists none; .* with --stock-file$")
 
 
 def for_the_page(message: str) -> str:
@@ -34,7 +35,7 @@ def for_the_page(message: str) -> str:
 
 
 def sentence(message: str) -> str:
-    text = for_the_page(message).rstrip(".")
+    text = for_the_page(_NO_STOCK.sub("the stock has no bars yet", message)).rstrip(".")
     return f"{text[:1].upper()}{text[1:]}."
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import json
+import re
 from typing import Any, NamedTuple
 
 from hmsched.cutting.reading import READING_FLAGS, Sheet
 from hmsched.formats.decoding import Text
 from hmsched.formats.json_text import parse_json
 from hmsched.formats.limits import within
-from hmsched.formats.notation import Stored, is_number
+from hmsched.formats.notation import Stored
 from hmsched.formats.reading import Reading
+from hmsched.formats.units import unit_named
 from hmsched.model import InputError
 from hmsched.model.checks import shown, unknown
 from hmsched.web.limits import MAX_COLUMNS, MAX_ROWS
@@ -21,6 +23,7 @@ OF_FILES = ("sheet", "delimiter", "encoding")
 READING = ("kerf", "trim", "keep", *(key for key in READING_FLAGS if key.removeprefix("stock_") not in OF_FILES))
 _OPTIONS = (*READING, "prefer", "time_limit", "gap")
 _MERGED = {"merged": True}
+_NUMBER = re.compile(r"-?[0-9]+(?:\.[0-9]+)?(?:e[+-][0-9]+)?(?: (\S+))?")
 
 
 class ShopJob(NamedTuple):
@@ -33,7 +36,9 @@ class ShopJob(NamedTuple):
     def from_json(cls, document: object) -> ShopJob:
         if not isinstance(document, dict) or not {"format", "pieces"} <= document.keys():
             raise InputError('is not a job that this page saved, which has a "format" and "pieces"')
-        if isinstance(document["format"], bool) or document["format"] != FORMAT:
+        if type(document["format"]) is not int:
+            raise InputError(f"format: must be a whole number without quotes, such as {FORMAT}")
+        if document["format"] != FORMAT:
             raise InputError(f"has the format {shown(document['format'])}, and this hmsched reads only {FORMAT}")
         _keyed(document, "the job", ("format", "pieces", "stock", "options"))
         options = _keyed(document.get("options", {}), "options", _OPTIONS)
@@ -86,7 +91,8 @@ def _cell(value: object, place: str, line: int) -> str | None:
     if value == _MERGED:
         return None
     number = value.get("number") if isinstance(value, dict) and len(value) == 1 else None
-    if isinstance(number, str) and is_number(number):
+    found = isinstance(number, str) and _NUMBER.fullmatch(number)
+    if found and (found[1] is None or unit_named(found[1])):
         return Stored(number)
     raise InputError(f"{place}: row {line}: {shown(json.dumps(value, default=str))} is no cell; write it in quotes")
 

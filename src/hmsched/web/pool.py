@@ -82,8 +82,9 @@ class Pool:
         """One that is still at its task, because nobody waits for that any longer, is replaced."""
         if worker.busy:
             await worker.end()
-            worker = await _started()
-        self._waiting.insert(0, worker)
+            self._waiting.insert(0, await _started())  # It is taken last, since it has yet to load.
+        else:
+            self._waiting.append(worker)
         while len(self._waiting) > _WAITING:
             await self._waiting.pop(0).end()
 

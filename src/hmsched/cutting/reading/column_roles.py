@@ -70,6 +70,7 @@ class Columns:
         self.lengths = self.of["length"] or self.of["feet"] + self.of["inches"]
         measured = [row for row in self._rows if any(starts_number(row.cell(c)) for c in self.lengths)]
         self._rows = measured or self._rows
+        self._cells.cache_clear()
         if not self.of["count"]:
             self._count()
         if reading.is_stock and not self.of["price"]:

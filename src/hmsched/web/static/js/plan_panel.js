@@ -11,10 +11,13 @@ import { Ticks } from "./ticks.js";
 const BATCH_MS = 25;
 
 export class PlanPanel {
-  kept = recall("plan"); // The texts of its job and its result.
+  kept = recall("plan"); // Its id, and the texts of its job and its result.
   #view = null;
   #drafting = false;
-  #ticks = new Ticks(recall("ticks") ?? {}, () => this.#showProgress());
+  #ticks = new Ticks(recall("ticks")?.[this.kept?.id] ?? {}, () => {
+    keep("ticks", { [this.kept.id]: this.#ticks.cut });
+    this.#showProgress();
+  });
   #pending = [].values();
 
   constructor() {
@@ -44,9 +47,8 @@ export class PlanPanel {
   // Without a view, there is no plan. Without a result, the view says why.
   adopt(view, job, result) {
     this.#view = view;
-    this.kept = view && { job, result };
+    this.kept = view && { id: Date.now(), job, result };
     this.#ticks.cut = {};
-    keep("ticks", {});
     if (!keep("plan", result ? this.kept : null) && result) {
       tell("The browser has no room to keep this plan. Download it before you leave.", { failed: true });
     }

@@ -3,6 +3,8 @@
 import { barDrawing } from "./bar_drawing.js";
 import { html } from "./dom.js";
 
+const GROUP = 50;
+
 function table({ header, rows, numeric, has_total }, name) {
   const line = (tag, cells) => html("tr", {}, cells.map((cell, c) => html(tag, { class: numeric[c] && "number" }, cell)));
   const body = html("tbody", {}, rows.map((row) => line("td", row)));
@@ -47,6 +49,11 @@ export function* details({ missing, fetch, materials, size }, ticks) {
   }
   for (const { name, remarks, layouts } of materials) {
     yield html("div", { class: "material" }, html("h3", {}, name), html("p", { class: "hint" }, remarks.join(" · ")));
-    for (const view of layouts) yield layout(view, size, ticks);
+    // The browser skips a group that is out of view. To watch each of thousands of layouts would slow the typing.
+    for (let first = 0; first < layouts.length; first += GROUP) {
+      const group = html("div", { class: "group" }, layouts.slice(first, first + GROUP).map((view) => layout(view, size, ticks)));
+      group.style.setProperty("--layouts", group.children.length);
+      yield group;
+    }
   }
 }

@@ -83,7 +83,7 @@ export class Reading {
     }
     // A row that is still being typed is not yet wrong.
     const typing = panel
-      ? panel.grid.place?.[0] + 1 === fault.line && !fault.choices
+      ? panel.isBeingTyped(fault.line)
       : fault?.source && document.activeElement.dataset.option === fault.source && !fault.choices;
     return { table, fault: typing && !this.#insisting ? null : fault };
   }

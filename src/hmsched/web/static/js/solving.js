@@ -10,8 +10,9 @@ export class Solving {
 
   constructor(reading, plan) {
     Object.assign(this, { reading, plan });
-    $("#plan-it").onclick = () => this.start();
-    $("#stop").onclick = telling(() => this.#stop());
+    // The two buttons take turns in one place, so the second click of a double click is not meant.
+    $("#plan-it").onclick = (event) => event.detail < 2 && this.start();
+    $("#stop").onclick = telling((event) => event.detail < 2 && this.#stop());
     addEventListener("pagehide", () => this.cancel()); // A page that is kept for the Back button keeps its requests.
   }
 

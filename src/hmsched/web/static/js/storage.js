@@ -7,7 +7,9 @@ export function recall(key) {
   for (const store of STORES) {
     try {
       const text = window[store].getItem(PREFIX + key);
-      if (text !== null) return JSON.parse(text);
+      if (text === null) continue;
+      sessionStorage.setItem(PREFIX + key, text);
+      return JSON.parse(text);
     } catch {
       // Switched off or damaged: try the other one.
     }

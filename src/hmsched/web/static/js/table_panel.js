@@ -13,6 +13,7 @@ export class TablePanel {
   #file = null;
   #fileNotes = {};
   #fileFault = false;
+  #editedRow = null;
 
   // `on` has move(), for when the focus enters or leaves a cell, and answer(options).
   constructor(table, fewestRows, on) {
@@ -25,11 +26,17 @@ export class TablePanel {
     root.append(parts);
     for (const field of $$("[data-option]", root)) field.dataset.option = sheet.prefix + field.dataset.option;
     this.grid = new Grid($(".grid", root), sheet, fewestRows, {
-      edit: (row, column, text) => type(`${table} ${row} ${column}`, () => sheet.put(row, column, [[text]])),
+      edit: (row, column, text) => {
+        this.#editedRow = row;
+        type(`${table} ${row} ${column}`, () => sheet.put(row, column, [[text]]));
+      },
       paste: telling((...values) => this.#paste(...values)),
       remove: (row) => change(() => sheet.remove(row)),
       leave: () => ($(".fault button", root) ?? $("summary", root)).focus(),
-      move: on.move,
+      move: () => {
+        if (this.grid.place?.[0] !== this.#editedRow) this.#editedRow = null;
+        on.move();
+      },
     });
     this.menus = new ColumnMenus(this.grid.head, sheet);
     this.#bindButtons();
@@ -38,6 +45,10 @@ export class TablePanel {
       if (wholly) this.grid.redraw();
     });
     this.grid.redraw();
+  }
+
+  isBeingTyped(line) {
+    return this.#editedRow === line - 1;
   }
 
   #bindButtons() {

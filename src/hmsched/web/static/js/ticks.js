@@ -1,7 +1,6 @@
 // Which bars are cut. A layout has a box for each bar, or a counter if they are many.
 
 import { html } from "./dom.js";
-import { keep } from "./storage.js";
 
 const MOST_BOXES = 30;
 
@@ -18,7 +17,6 @@ export class Ticks {
   #set(bar, count) {
     if (count) this.cut[bar] = count;
     else delete this.cut[bar];
-    keep("ticks", this.cut);
     this.onChange();
   }
 
