@@ -21,8 +21,8 @@ class Dive {
 
     // Starts on a number of machines, with the columns so far. It must come before `advance`, and after each outcome.
     void aim(Count machines) {
-        unwind(0), fixed_.clear();
-        left_ = demand_, free_ = machines, stage_ = Stage::kOrdered, cut_rounds_ = 0;
+        unwind(0), fixed_.clear(), lp_.drop_all_cuts();
+        left_ = demand_, free_ = machines, stage_ = Stage::kOrdered, cutting_ = false, failed_dives_ = 0;
         lp_.load(root_, left_, free_, true);
     }
 
@@ -61,7 +61,7 @@ class Dive {
     enum class Stage { kOrdered, kRoot, kDiving };
 
     static constexpr double kRootTolerance = 0.3, kNodeTolerance = 1;
-    static constexpr int kRootCutRounds = 3, kRootCuts = 20, kNodeCuts = 10;
+    static constexpr int kDivesBeforeCuts = 2, kRootCutRounds = 8, kRootCuts = 20;
     static constexpr int kMissesANode = 2, kDeadEndsADive = 2;
     static constexpr int kMachinesARisk = 24;  // a step rounds up one column for every so many machines left
     static constexpr double kWhole = 1e-4;
@@ -86,26 +86,25 @@ class Dive {
 
     Outcome at_root(Status status) {
         if (status == Status::kFailed) return kGaveUp;
-        root_ = lp_.columns();
+        if (!cutting_) root_ = lp_.columns();
         if (status == Status::kBeyond) {
             const bool last_try = lp_.exact();
             return lp_.refute(refutation_) ? kRefuted : last_try ? kGaveUp : kPaused;
         }
         if (std::exchange(stage_, Stage::kRoot) == Stage::kOrdered && std::ssize(left_) <= few_types_)
             return solve_from(root_);
-        if (cut_rounds_-- > 0) {
-            lp_.drop_cuts(root_);
+        if (cutting_ && cut_rounds_-- > 0) {
+            lp_.drop_slack_cuts();
             lp_.cut(kRootCuts);
-            return solve_from(root_);
+            return solve_from(lp_.columns());
         }
+        if (std::exchange(cutting_, false)) return lp_.drop_all_cuts(), solve_from(root_);
         stage_ = Stage::kDiving;
         return at_node(true);
     }
 
     Outcome at_node(bool within) {
         if (within) {
-            // Most programs need only one dive, so that has no cuts.
-            if (failed_dives_ && cut_rounds_-- > 0 && lp_.cut(kNodeCuts)) return solve_from(lp_.columns());
             if (!retrying_) path_.push_back({{}, fixed_.size(), banned_.size(), {}});
             path_.back().columns = lp_.columns();
             path_.back().step = choose();
@@ -114,7 +113,7 @@ class Dive {
         }
         if (retrying_) {  // Both sides have failed. The jobs that are left go first in later dives.
             for (std::size_t job = 0; job < left_.size(); ++job)
-                failures_[job] = 0.95 * failures_[job] + (left_[job] > 0);
+                failures_[job] = 0.85 * failures_[job] + (left_[job] > 0);
             unwind(path_.size() - 1);
             if (path_.empty() || ++dead_ends_ > kDeadEndsADive) return restart();
         }
@@ -135,7 +134,8 @@ class Dive {
     Outcome restart() {
         unwind(0), release(0);
         ++failed_dives_, dead_ends_ = 0, stage_ = Stage::kRoot, cut_rounds_ = kRootCutRounds;
-        lp_.drop_cuts(root_);
+        // Cuts get one try at a refutation. Dives find plans sooner without them.
+        cutting_ = failed_dives_ == kDivesBeforeCuts;
         return solve_from(root_);
     }
 
@@ -143,7 +143,7 @@ class Dive {
         for (const Fix& fix : path_.back().step) fixed_.push_back(fix), take(fix.column, fix.copies);
         const bool placed = std::all_of(left_.begin(), left_.end(), [](Count left) { return !left; });
         if (lp_.sign > 0 ? placed && free_ >= 0 : free_ <= 0) return kFound;
-        retrying_ = false, cut_rounds_ = 1;
+        retrying_ = false;
         return solve_from(path_.back().columns);
     }
 
@@ -165,13 +165,13 @@ class Dive {
     // Dives take turns: large jobs first, which keeps the small ones to fill up with, or the jobs of past failures.
     double urgency(const Pattern& pattern) const {
         const std::vector<double>& sizes = lp_.fractions();
-        if (failed_dives_ < 4 || failed_dives_ % 3 == 0) {
+        if (failed_dives_ < 3 || failed_dives_ % 3 == 0) {
             const double largest = sizes[pattern.back().first];
             return largest * largest * largest * std::sqrt(std::sqrt(sizes[pattern[0].first]));
         }
         double total = 0.01;
         for (const auto& [job, count] : pattern) total += count * sizes[job] * failures_[job];
-        return total;
+        return total * total * total;
     }
 
     // The columns to fix next, the most urgent first. While some have several copies, only whole copies are fixed.
@@ -208,8 +208,9 @@ class Dive {
     Relaxation lp_;
     int few_types_;
     std::vector<Count> demand_, left_;
-    Count free_ = 0;  // machines
-    Simplex::Columns root_;
+    Count free_ = 0;         // machines
+    Simplex::Columns root_;  // without cuts
+    bool cutting_ = false;
     Stage stage_ = Stage::kOrdered;
     std::vector<Node> path_;
     std::vector<Fix> fixed_;

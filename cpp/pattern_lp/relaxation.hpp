@@ -131,10 +131,15 @@ class Relaxation {
         return !broken.empty();
     }
 
-    // Frees the slots of the cuts that do not bind in this basis. No other basis may be loaded afterwards.
-    void drop_cuts(const Simplex::Columns& columns) {
-        for (const int column : columns.basic)
+    // Frees the slots of the cuts that do not bind. A basis in which they did may not be loaded afterwards.
+    void drop_slack_cuts() {
+        for (const int column : columns().basic)
             if (column >= jobs_ && column < rows_) cuts_.set(column - jobs_, {});
+        lp_.forget();
+    }
+
+    void drop_all_cuts() {
+        for (int slot = 0; slot < cuts_.slots(); ++slot) cuts_.set(slot, {});
         lp_.forget();
     }
 

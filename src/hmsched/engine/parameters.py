@@ -159,7 +159,7 @@ class Parameters(NamedTuple):
     compiled_cuts: int = 100  # in the LP at once
     compiled_slice: int = 300_000  # C++ steps in about a millisecond
     compiled_lp_slices: int = 15_000  # for one threshold, after which the general LP takes over
-    compiled_dive_slices: int = 2000  # the same from the first failed dive on
+    compiled_dive_slices: int = 1500  # the same from the first failed dive on
 
     # Rounding, and branch and price
     rounding_copies: int = 8  # of one column, from which the LP is rounded down and not branched on
