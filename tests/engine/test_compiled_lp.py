@@ -82,3 +82,11 @@ def test_its_prices_are_a_certificate_and_forged_ones_are_not(covering):
     assert hmsched.verify(problem, result).certified
     result.certificate["prices"].reverse()
     assert not hmsched.verify(problem, result).certified
+
+
+@pytest.mark.parametrize("covering", [False, True])
+@pytest.mark.parametrize(
+    ("size", "load"), [(2**50, 2**51), (3, 2**127 - 1), (3, 2**127), (2**127, 7), (2**200, 2**201)]
+)
+def test_it_gives_up_on_long_numbers(size, load, covering):
+    assert decide([2, size], [2, 3], load, 2, covering) is None

@@ -13,6 +13,7 @@ from hmsched.engine.runtime.context import Context
 from hmsched.native import _pattern_lp
 
 BYTES_A_CELL = 8  # of the square table in which a basis is factored
+LARGEST_PASSED = 2**127 - 1  # C++ declines long numbers itself, but longer ones than this cannot reach it
 
 
 def suits(program: Program) -> bool:
@@ -34,7 +35,8 @@ class CompiledLp:
         weights, demand = ([row[job] for job in self._order] for row in (resource.weights, program.demand))
         load = resource.low if self._covering else resource.high
         sizes = tuning.compiled_few_types, tuning.compiled_cuts, room
-        self._dive = _pattern_lp.dive(weights, demand, load, self._covering, *sizes) if room > 0 else None
+        passes = room > 0 and max(abs(load), *weights) <= LARGEST_PASSED
+        self._dive = _pattern_lp.dive(weights, demand, load, self._covering, *sizes) if passes else None
         self._last: tuple[Refuted, int, int] | None = None
 
     def decide(self, program: Program) -> Steps[Answer]:
