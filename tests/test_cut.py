@@ -106,5 +106,5 @@ def test_a_remnant_that_is_no_whole_number_is_printed():
 
 def test_a_row_without_a_length_is_named_also_where_a_column_is_given():
     rows = [{"Qty": 4, "Zz": None, "Yy": 3}, {"Qty": 2, "Zz": 1200, "Yy": 7.5}]
-    with pytest.raises(hmsched.InputError, match="row 1.*the length is missing"):
+    with pytest.raises(hmsched.InputError, match=r"row 1.*the length is missing"):
         hmsched.cut(rows, stock=6000, columns=["length=Zz"])
