@@ -32,6 +32,9 @@ class Tied(Objective):
         self._hopeless = label_of_two_materials(instance.problem) is not None
         self.floor, self.ceiling = loose.ceiling + 1 if self._hopeless else loose.floor, loose.ceiling
 
+    def cases(self, target: int, most: int) -> None:
+        """None, since the inherited single program would miss all windows of an envy but one."""
+
     def program(self, target: int) -> Program:
         return self._with_dummies(self._loose.program(target))
 
