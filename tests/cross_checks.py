@@ -26,7 +26,7 @@ def solved_by(route, problem, seconds):
         return None if getattr(problem, "objective", None) == "weighted-bins" else _by_lp(problem, Context(seconds))
     options = {"threads": {"method": "auto", "threads": 2}, "approx": {"epsilon": EPSILON}}.get(route, {})
     try:
-        return hmsched.solve(problem, time_limit=seconds, **{"method": route, "threads": 1} | options)
+        return hmsched.solve(problem, time_limit=seconds, **{"method": route, "threads": 1, "gap": 0} | options)
     except InputError as error:
         if "does not apply" not in str(error):
             raise

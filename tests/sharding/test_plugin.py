@@ -121,7 +121,8 @@ def test_refusals(run, flags, complaint):
 
 
 def test_an_unused_plugin_loads_nothing_else(run, tmp_path):
-    check = "import sys\ndef test_it(): assert [m for m in sys.modules if 'hmsched' in m] == ['pytest_hmsched']"
+    loaded = "[m for m in sys.modules if m.startswith(('hmsched', 'pytest_hmsched'))]"
+    check = f"import sys\ndef test_it(): assert {loaded} == ['pytest_hmsched']"
     (tmp_path / "test_modules.py").write_text(check)
     assert "1 passed" in run("test_modules.py")
 

@@ -10,11 +10,15 @@ from hmsched.model.columns import Decimals
 MEASURED_GAP = Fraction(1, 10**9)
 MEASURED_MESSAGE = "stopped within a gap of 1e-9, as the sizes are decimals with many digits; a gap of 0 searches on"
 _FEW_DIGITS = 10**6
+_FEW_JOBS = 20
+"""So many are proven to the last digit in milliseconds."""
 
 
 def is_measured(problem: AnyProblem) -> bool:
     """Whether the value is a finish time, and some size a decimal with more than six places and six digits."""
     if not isinstance(problem, Problem) or problem.objective not in ("makespan", "maximin", "envy"):
+        return False
+    if sum(problem._table.column("count")) <= _FEW_JOBS:
         return False
     columns = map(problem._table.sizes, range(problem.dimensions))
     return any(
