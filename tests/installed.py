@@ -60,7 +60,7 @@ def use_hmsched():
 
     rng = Random(0)
     sizes, counts = rng.sample(range(250, 2900), 40), rng.sample(range(5, 400), 40)
-    assert hmsched.pack(sizes, 6000, counts=counts).status == "optimal"
+    assert hmsched.pack(sizes, 6000, counts=counts, without=["compiled-lp"]).status == "optimal"
     assert any(name.startswith("highspy") for name in sys.modules), "the solve did not need HiGHS"
 
 
