@@ -173,11 +173,12 @@ class Simplex {
         const auto rate = [&](int i) { return barred_[i] ? std::abs(alpha_[i]) : alpha_[i]; };
         double limit = 1e30, largest = kPivot;
         for (int i = 0; i < rows_; ++i)
-            if (const double room = std::max(share(i), 0.0) + kFeasible; (room < limit * rate(i)) & (rate(i) > kPivot))
+            if (const double room = std::max(share(i), 0.0) + kFeasible;
+                int{room < limit * rate(i)} & int{rate(i) > kPivot})
                 limit = room / rate(i);
         int place = -1;
         for (int i = 0; i < rows_; ++i)
-            if ((rate(i) > largest) & (share(i) <= limit * rate(i))) largest = rate(i), place = i;
+            if (int{rate(i) > largest} & int{share(i) <= limit * rate(i)}) largest = rate(i), place = i;
         if (place < 0) return Status::kFailed;
         compute_row(place);
         const double weight = std::min(weights_[entering], 1e12) / (largest * largest);
