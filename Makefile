@@ -15,7 +15,11 @@ NATIVE_TESTS := tests/engine/test_compiled_lp.py \
 	tests/test_weighted_bins.py tests/test_preferences.py tests/sharding/test_splits.py \
 	tests/test_quick_balance.py tests/test_training.py tests/engine/test_vectors.py
 
-.PHONY: example serve test test-browser test-programs test-torch test-datasets stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
+# Installs those of Debian's packages, unless all are there.
+debian = dpkg --status $(1) >/dev/null 2>&1 || \
+	{ apt-get update -qq && apt-get install -qq --no-install-recommends $(1); }
+
+.PHONY: packages example serve test test-browser test-programs test-torch test-datasets stress fuzz sanitize lint install dist check-install check-oldest check-clang clean
 
 example: $(INSTALLED)
 	$(BIN)/hmsched cut examples/gate_order.csv --stock-file examples/rack.csv --kerf 4 --keep 500
@@ -28,14 +32,12 @@ test: $(INSTALLED)
 
 # The cutting papers, in the programs that a shop opens them with. The packages are Debian's.
 test-programs: $(INSTALLED)
-	dpkg --status $(PROGRAM_PACKAGES) >/dev/null 2>&1 || \
-		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(PROGRAM_PACKAGES); }
+	$(call debian,$(PROGRAM_PACKAGES))
 	$(BIN)/python -m pytest -q -m programs
 
 # The page of `hmsched serve`, in Debian's Chromium.
 test-browser: $(INSTALLED) .venv/selenium
-	dpkg --status $(BROWSER_PACKAGES) >/dev/null 2>&1 || \
-		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(BROWSER_PACKAGES); }
+	$(call debian,$(BROWSER_PACKAGES))
 	PYTHONPATH=$(CURDIR)/.venv/selenium $(BIN)/python -m pytest -q -m browser tests/web
 
 .venv/selenium: | $(BIN)/pip
@@ -78,6 +80,10 @@ lint:
 
 install: $(INSTALLED)
 
+# All at once, for checks that run side by side: only one apt-get can run at a time.
+packages:
+	$(call debian,$(CLANG_PACKAGES) $(PROGRAM_PACKAGES) $(BROWSER_PACKAGES))
+
 # The wheel is built from the sdist, so one compilation tries both.
 dist: | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check build
@@ -95,8 +101,7 @@ check-oldest: $(INSTALLED)
 
 # Another compiler and standard library show what only GCC accepts. The packages are Debian's.
 check-clang:
-	dpkg --status $(CLANG_PACKAGES) >/dev/null 2>&1 || \
-		{ apt-get update -qq && apt-get install -qq --no-install-recommends $(CLANG_PACKAGES); }
+	$(call debian,$(CLANG_PACKAGES))
 	fresh=$$(mktemp -d) && trap 'rm -rf "$$fresh"' EXIT && $(PYTHON) -m venv "$$fresh" && \
 		CXX=clang++-15 CXXFLAGS=-stdlib=libc++ "$$fresh/bin/pip" install --quiet --disable-pip-version-check . pytest \
 			--config-settings=cmake.define.HMSCHED_WERROR=ON && \

@@ -177,7 +177,7 @@ class ColumnList {
                 const Number* tail = &sorted_loads_[place * resources_];
                 bool within = true;
                 for (int r = 0; r < resources_; ++r)
-                    within &= (own(r) + tail[r] >= low_[r]) & (own(r) + tail[r] <= high_[r]);
+                    within &= int{own(r) + tail[r] >= low_[r]} & int{own(r) + tail[r] <= high_[r]};
                 if (!within) continue;
                 for (int r = 0; r < resources_; ++r) loads.push_back(own(r) + tail[r]);
                 for (std::size_t k = 1; k < heads_.size(); ++k)
