@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Sequence
+from importlib import import_module
 from typing import Any, NoReturn
 
 from hmsched import __version__
-from hmsched.cli import batch, cut, serve, shard, solve, verify
 from hmsched.model import InputError
 
-COMMANDS = {"cut": cut, "serve": serve, "shard": shard, "solve": solve, "verify": verify, "batch": batch}
-"""Each has a SUMMARY, an EPILOG, `add_arguments(parser)`, and `run(arguments)`, which gives the exit code."""
+COMMANDS = ("cut", "serve", "shard", "solve", "verify", "batch")
+"""Each module has a SUMMARY, an EPILOG, `add_arguments(parser)`, and `run(arguments)`, which gives the exit code."""
 
 
 class _Parser(argparse.ArgumentParser):
@@ -27,10 +27,11 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="hmsched", description="An exact solver for high-multiplicity scheduling and packing.")
     parser.add_argument("--version", action="version", version=f"hmsched {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
-    for name, command in COMMANDS.items():
+    # The other commands would only cost start-up time.
+    for name in argv[:1] if argv and argv[0] in COMMANDS else COMMANDS:
+        command = import_module(f"hmsched.cli.{name}")
         summary = command.SUMMARY
         added = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", epilog=command.EPILOG)
-        if name in argv:  # The other commands' flags would only cost start-up time.
-            command.add_arguments(added)
-            added.set_defaults(run=command.run)
+        command.add_arguments(added)
+        added.set_defaults(run=command.run)
     return parser.parse_args(argv)

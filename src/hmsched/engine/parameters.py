@@ -8,11 +8,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Any, NamedTuple
+from typing import Any
 
 
-class Parameters(NamedTuple):
-    """A slice is about a millisecond of one search, and a round is one slice of each."""
+class Parameters:
+    """A slice is about a millisecond of one search, and a round is one slice of each.
+
+    It is a plain class, since a named tuple or dataclass of so many fields would add a tenth to the start-up time.
+    """
 
     # Turns and limits
     rounds_before_threads: int = 12  # most solves end within these, and never pay for a thread
@@ -268,8 +271,15 @@ class Parameters(NamedTuple):
     stagger_slices: int = 10  # between the starts of two integer programs
     reduced_row_entries: int = 12  # a longer row keeps its coefficients, as LLL cannot pause
 
+    def _replace(self, **changes: Any) -> Parameters:
+        if unknown := changes.keys() - Parameters.__annotations__.keys():
+            raise ValueError(f"no such parameters: {sorted(unknown)}")
+        changed = Parameters()
+        vars(changed).update(vars(self), **changes)
+        return changed
 
-_current = ContextVar("parameters", default=Parameters())  # noqa: B039 (it is immutable)
+
+_current = ContextVar("parameters", default=Parameters())  # noqa: B039 (it is never changed)
 parameters = _current.get
 """The parameters of the running solve."""
 

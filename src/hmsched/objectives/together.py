@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from copy import copy
 from typing import NamedTuple
 
 from hmsched.model import Job, Problem, normalised
@@ -55,6 +54,8 @@ def label_of_two_materials(problem: Problem) -> str | None:
 
 def _as_one(problem: Problem, jobs: list[Job]) -> Job:
     cuts = problem.kerf * (sum(job.count for job in jobs) - 1)
+    from copy import copy
+
     whole = copy(jobs[0])  # Its size may have more digits than a new Job takes.
     whole.count = 1
     loads = (

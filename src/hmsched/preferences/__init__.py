@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
-from copy import copy
 
 from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
@@ -79,6 +78,8 @@ def preferred(
         with suppress(Stopped, MemoryError), context.running(f"prefer-{name}"):
             proven[name] = improve(choice, name, effort)
         slices -= effort.spent
+    from copy import copy
+
     chosen = copy(result)
     chosen.schedule = choice.schedule
     reached = {name: {"value": _to_json(choice.figures[name]), "proven": proven[name]} for name in names}

@@ -5,11 +5,9 @@ from __future__ import annotations
 from itertools import count
 
 from hmsched.engine import bounds, combinatorial
-from hmsched.engine.colgen.branching import rounded_down, within
 from hmsched.engine.colgen.column_generation import Relaxation
 from hmsched.engine.colgen.master import Column, Shares
 from hmsched.engine.colgen.pricing import Pricer
-from hmsched.engine.colgen.tree import Tree
 from hmsched.engine.core.answers import Answer, Refuted, Steps
 from hmsched.engine.core.program import Plan, Program, merged
 from hmsched.engine.parameters import parameters
@@ -42,10 +40,14 @@ class Rounding:
         return combinatorial.attempt(program, self.context)
 
     def _branch(self, program: Program, seed: int = 0) -> Steps[Answer]:
+        from hmsched.engine.colgen.tree import Tree
+
         return Tree(program, self.relaxation, self.refute, self.without_lp, seed).search()
 
     def _round_down(self, program: Program, shares: Shares) -> Steps[Answer]:
         """Fix the whole copies of each column, less 0, 1, 2, 4, ..., and solve the rest. Only the last try refutes."""
+        from hmsched.engine.colgen.branching import rounded_down, within
+
         whole = rounded_down(shares)
         for attempt in count():
             freed = 2**attempt // 2

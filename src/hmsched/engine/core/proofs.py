@@ -1,6 +1,6 @@
 """The reasons that a refutation can give. `objectives/certificates.py` writes them out for the verifier."""
 
-from __future__ import annotations
+# Annotations are not postponed here: a named tuple compiles each postponed one, which every start would pay for.
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -100,14 +100,14 @@ class Pieces(NamedTuple):
 class Balanced(NamedTuple):
     """A refutation of the balancing kernel."""
 
-    proof: Proof
+    proof: "Proof"
 
 
 class Covered(NamedTuple):
     """A refutation of the program recast as a covering, whose job j is the program's job `origins[j]`."""
 
     origins: Sequence[int]
-    proof: Proof
+    proof: "Proof"
 
 
 class Positions(NamedTuple):
