@@ -28,7 +28,7 @@ serve: $(INSTALLED)
 	$(BIN)/hmsched serve $(ARGS)
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses auto --maxprocesses 8
 
 # The cutting papers, in the programs that a shop opens them with. The packages are Debian's.
 test-programs: $(INSTALLED)
