@@ -250,3 +250,11 @@ def test_plain_lists_and_dicts_load_no_numpy():
         "sys.exit('numpy' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_every_public_name_is_there_in_a_new_process():
+    script = (
+        "import hmsched; listed = dir(hmsched); from hmsched import *; "
+        "print([n for n in hmsched.__all__ if n not in listed or n not in globals()], hasattr(hmsched, 'x'))"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[] False\n"

@@ -6,25 +6,41 @@ Build a Problem or `read` one, then `solve` it; or go straight from sizes with `
 
 from typing import TYPE_CHECKING
 
-from hmsched.api import balance, pack, solve
-from hmsched.batch import solve_many
-from hmsched.cutting import cut
-from hmsched.formats import read
-from hmsched.model import InputError, Job, Machine, NFoldProblem, PQProblem, Problem, Progress, Result
-from hmsched.saving import write
-from hmsched.verifier import VerificationError, verify
+from hmsched import report  # noqa: F401  It gives every result its picture for notebooks.
 
 if TYPE_CHECKING:
+    from hmsched.api import balance, pack, solve
+    from hmsched.batch import solve_many
+    from hmsched.cutting import cut
     from hmsched.cutting.order import Question
+    from hmsched.formats import read
+    from hmsched.model import InputError, Job, Machine, NFoldProblem, PQProblem, Problem, Progress, Result
+    from hmsched.saving import write
+    from hmsched.verifier import VerificationError, verify
 else:
+    # A name loads at its first use. So a program, or a command, waits only for its own part.
+    _HOMES = {
+        "api": ("balance", "pack", "solve"),
+        "batch": ("solve_many",),
+        "cutting": ("cut",),
+        "cutting.order": ("Question",),
+        "formats": ("read",),
+        "model": ("InputError", "Job", "Machine", "NFoldProblem", "PQProblem", "Problem", "Progress", "Result"),
+        "saving": ("write",),
+        "verifier": ("VerificationError", "verify"),
+    }
 
     def __getattr__(name: str) -> object:
-        """Only a program that cuts should wait for the classes of an order to load."""
-        if name != "Question":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from hmsched.cutting.order import Question
+        from importlib import import_module
 
-        return Question
+        for home, names in _HOMES.items():
+            if name == home or name in names:
+                module = import_module(f"{__name__}.{home}")
+                return globals().setdefault(name, module if name == home else getattr(module, name))
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
 
 
 __version__ = "0.1.0"

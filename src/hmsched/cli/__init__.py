@@ -7,16 +7,12 @@ import os
 import sys
 from collections.abc import Sequence
 
-from hmsched.cli.arguments import parse_arguments
-from hmsched.cli.console import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, tell
-from hmsched.model import InputError
-
 
 def run() -> int:
     """The command as a process of its own, which may change settings that a library must leave alone."""
     # No matrix here is large enough for BLAS threads, and starting them takes a core from the search.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    gc.set_threshold(100_000)
+    gc.set_threshold(100_000)  # Before the imports, which make many objects and no garbage.
     try:
         return main()
     finally:
@@ -25,6 +21,10 @@ def run() -> int:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
+    from hmsched.cli.arguments import parse_arguments
+    from hmsched.cli.console import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, tell
+    from hmsched.model import InputError
+
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)
         return int(arguments.run(arguments))

@@ -28,7 +28,8 @@ def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     parser.add_argument("--version", action="version", version=f"hmsched {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
     # The other commands would only cost start-up time.
-    for name in argv[:1] if argv and argv[0] in COMMANDS else COMMANDS:
+    first = argv[0] if argv else ""
+    for name in (first,) if first in COMMANDS else () if first == "--version" else COMMANDS:
         command = import_module(f"hmsched.cli.{name}")
         summary = command.SUMMARY
         added = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", epilog=command.EPILOG)
