@@ -90,3 +90,19 @@ def test_its_prices_are_a_certificate_and_forged_ones_are_not(covering):
 )
 def test_it_gives_up_on_long_numbers(size, load, covering):
     assert decide([2, size], [2, 3], load, 2, covering) is None
+
+
+def triplets(seed):
+    """Sizes that fill 30 bins of 1000 exactly."""
+    rng = random.Random(seed)
+    pairs = [(rng.randint(380, 490), rng.randint(250, 295)) for _ in range(30)]
+    return [size for first, second in pairs for size in (first, second, 1000 - first - second)]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_the_dives_go_on_after_the_general_lp_has_started(threads):
+    others = ["local-search", "bin-completion", "branch-and-price", "lp-dive"]
+    with tuned(compiled_dives_alone=0):
+        results = [hmsched.pack(triplets(seed), 1000, threads=threads, without=others) for seed in range(12)]
+    assert {(result.status, result.value) for result in results} == {("optimal", 30)}
+    assert any(result.details["searches"].get("compiled-dives", {}).get("values") for result in results)

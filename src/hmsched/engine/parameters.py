@@ -19,6 +19,7 @@ class Parameters:
 
     # Turns and limits
     rounds_before_threads: int = 12  # most solves end within these, and never pay for a thread
+    waiting_seconds: float = 0.002  # between two looks of a thread whose searches all wait for another's
     grace_seconds: float = 0.3  # after the time limit, for work towards the first plan
     finishing_seconds: float = 0.6  # after it, for building and verifying a long result
     report_seconds: float = 0.2  # between two progress reports that say the same
@@ -163,6 +164,7 @@ class Parameters:
     compiled_slice: int = 300_000  # C++ steps in about a millisecond
     compiled_lp_slices: int = 15_000  # for one threshold, after which the general LP takes over
     compiled_dive_slices: int = 1500  # the same from the first failed dive on
+    compiled_dives_alone: int = 150  # of those, after which the general LP starts beside them
 
     # Rounding, and branch and price
     rounding_copies: int = 8  # of one column, from which the LP is rounded down and not branched on

@@ -69,7 +69,7 @@ def optimise(states: Sequence[SearchState], going: Callable[[], bool], context: 
         if not (parts := [shared for shared in parts if shared.state.open]):
             return
         runners = [
-            Runner(s.name, _while_open(shared.state, s.steps(shared)), s.share, s.delay, s.after, part)
+            Runner(s.name, _while_open(shared.state, s.steps(shared)), s.share, s.delay, s.after, s.apart, part)
             for part, shared in enumerate(parts)
             for s in chosen
             if s.stage is stage and shared.state.objective.family in s.families and s.applies(shared.state.objective)

@@ -38,11 +38,13 @@ class CompiledLp:
         passes = room > 0 and max(abs(load), *weights) <= LARGEST_PASSED
         self._dive = _pattern_lp.dive(weights, demand, load, self._covering, *sizes) if passes else None
         self._last: tuple[Refuted, int, int] | None = None
+        self.diving = 0
+        """The slices since the first dive failed, in the present decision."""
 
     def decide(self, program: Program) -> Steps[Answer]:
         if (dive := self._dive) is None:
             return None
-        tuning, diving = parameters(), 0
+        tuning, self.diving = parameters(), 0
         dive.aim(self._machines(program))
         for _ in range(tuning.compiled_lp_slices):
             outcome = dive.advance(tuning.compiled_slice)
@@ -50,8 +52,8 @@ class CompiledLp:
                 return self._plan(program, dive)
             if outcome == _pattern_lp.REFUTED:
                 return self._refuted(*dive.refutation())
-            diving += dive.failed_dives() > 0
-            if outcome != _pattern_lp.PAUSED or diving > tuning.compiled_dive_slices:
+            self.diving += dive.failed_dives() > 0
+            if outcome != _pattern_lp.PAUSED or self.diving > tuning.compiled_dive_slices:
                 break
             yield None
         return None

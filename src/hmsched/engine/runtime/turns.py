@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from contextvars import copy_context
@@ -11,17 +12,28 @@ from hmsched.engine.parameters import parameters
 from hmsched.engine.runtime.context import Context, Stopped
 from hmsched.engine.runtime.memory import LEAST_LIMIT, OverLimit
 
+_Names = set[tuple[int, str]]
+"""Searches, each by its part and name."""
+
 
 class Runner:
     """A search that gets `share` slices a round, from `delay` rounds after the search named `after` has ended.
 
-    Where a problem is solved in parts, it waits only for that search of its own `part`.
+    It takes over that search's thread, unless it is to run `apart`. Where a problem is solved in parts, it waits only
+    for that search of its own `part`.
     """
 
     def __init__(
-        self, name: str, steps: Steps[None], share: float = 1, delay: int = 0, after: str = "", part: int = 0
+        self,
+        name: str,
+        steps: Steps[None],
+        share: float = 1,
+        delay: int = 0,
+        after: str = "",
+        apart: bool = False,
+        part: int = 0,
     ) -> None:
-        self.name, self.steps, self.share, self.after, self.part = name, steps, share, after, part
+        self.name, self.steps, self.share, self.after, self.apart, self.part = name, steps, share, after, apart, part
         self.credit = -delay * share
 
 
@@ -32,29 +44,31 @@ def run_together(searches: Sequence[Runner], going: Callable[[], bool], context:
     Raises MemoryError if the system has no more, and a lower limit may help.
     """
     running = list(searches)
+    unfinished = {(search.part, search.name) for search in running}
     try:
-        _take_turns(running, going, context, parameters().rounds_before_threads if context.threads > 1 else -1)
+        rounds = parameters().rounds_before_threads if context.threads > 1 else -1
+        _take_turns(running, unfinished, going, context, rounds)
         if running and going() and context.remaining():
-            _in_threads(running, going, context)
+            _in_threads(running, unfinished, going, context)
     finally:
         for search in searches:
             with suppress(ValueError):  # A second Ctrl-C did not wait for its thread.
                 search.steps.close()
 
 
-def _in_threads(running: list[Runner], going: Callable[[], bool], context: Context) -> None:
+def _in_threads(running: list[Runner], unfinished: _Names, going: Callable[[], bool], context: Context) -> None:
     from threading import Event, Thread
 
     errors: list[BaseException] = []
 
-    earlier = {search.name: search.after for search in running if search.after}
+    earlier = {search.name: search.after for search in running if search.after and not search.apart}
 
     def head(name: str) -> str:
         return head(earlier[name]) if name in earlier else name
 
     def work(share: list[Runner], done: Event) -> None:
         try:
-            _take_turns(share, going, context, -1)
+            _take_turns(share, unfinished, going, context, -1)
         except BaseException as error:
             errors.append(error)
         if errors or not going():
@@ -76,7 +90,7 @@ def _in_threads(running: list[Runner], going: Callable[[], bool], context: Conte
                 del threads[-1]
                 break
             running = [search for search in running if search not in lane]
-        _take_turns(running, going, context, -1)
+        _take_turns(running, unfinished, going, context, -1)
         for _, done in threads:
             while going() and not done.wait(0.05):
                 context.report()
@@ -94,14 +108,17 @@ def _in_threads(running: list[Runner], going: Callable[[], bool], context: Conte
         errors.clear()  # Else their tracebacks keep the tables alive.
 
 
-def _take_turns(running: list[Runner], going: Callable[[], bool], context: Context, rounds: int) -> None:
-    unfinished = {(search.part, search.name) for search in running}
+def _take_turns(
+    running: list[Runner], unfinished: _Names, going: Callable[[], bool], context: Context, rounds: int
+) -> None:
     with context:
         while running and rounds:
             rounds -= 1
+            waiting = True
             for search in running.copy():
                 if (search.part, search.after) not in unfinished:
                     search.credit += search.share
+                    waiting = False
                 while search.credit >= 1:
                     if not (going() and context.remaining()):
                         return
@@ -110,6 +127,10 @@ def _take_turns(running: list[Runner], going: Callable[[], bool], context: Conte
                         running.remove(search)
                         unfinished.discard((search.part, search.name))
                         break
+            if waiting:  # for another thread
+                if not (going() and context.remaining()):
+                    return
+                time.sleep(parameters().waiting_seconds)
 
 
 def _step(search: Runner, context: Context) -> bool:

@@ -30,6 +30,8 @@ class Shared:
 
     def __init__(self, state: SearchState, context: Context) -> None:
         self.state, self.context = state, context
+        self.dives: Steps[None] | None = None
+        """What `compiled-lp` left unfinished, for `compiled-dives`."""
 
     def new_lp(self) -> LinearDecider:
         state = self.state
@@ -70,6 +72,8 @@ class Search(NamedTuple):
     """Rounds before its first slice."""
     after: str = ""
     """A search of the same stage that must have ended first, and whose thread it takes over."""
+    apart: bool = False
+    """Whether it leaves that thread to the others, and runs beside them."""
 
     def steps(self, shared: Shared) -> Steps[None]:
         """The module is loaded at the first slice, so a solve pays only for the searches that it reaches."""
@@ -197,6 +201,15 @@ SEARCHES = [
     Search("regrouping", "solves a few machines anew", Stage.MAIN, applies=_envy_under_rules, delay=150),
     Search("class-components", "a bound from the classes that share machines", Stage.MAIN, applies=_classes, delay=4),
     Search("residues", "long machines, modulo the gcd of their plentiful sizes", Stage.MAIN),
+    Search(
+        "compiled-dives",
+        "goes on diving in C++, beside the general LP",
+        Stage.MAIN,
+        applies=_counts_equal_machines,
+        share=12,
+        after="compiled-lp",
+        apart=True,
+    ),
     Search("block-ip", "integer programs over whole blocks", Stage.MAIN, _BLOCKS),
     Search("any-packing", "looks for any packing, if there is none yet", Stage.ONE_TRY, _WEIGHTED),
     Search("position-branching", "branch and price over the bins' positions", Stage.MAIN, _WEIGHTED),
