@@ -189,6 +189,7 @@ def stopped(command: str, folder: str) -> str:
 
 
 if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # Else a background job's children ignore Ctrl-C.
     with tempfile.TemporaryDirectory() as folder:
         for commands, measure in ((COMMANDS, whole_command), (STOPS, stopped)):
             for name, command in commands.items():
