@@ -4,9 +4,11 @@ Build a Problem or `read` one, then `solve` it; or go straight from sizes with `
 `cut` plans a shop's cut list.
 """
 
+from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from hmsched import report  # noqa: F401  It gives every result its picture for notebooks.
+from hmsched.model import InputError, Job, Machine, NFoldProblem, PQProblem, Problem, Progress, Result
 
 if TYPE_CHECKING:
     from hmsched.api import balance, pack, solve
@@ -14,28 +16,24 @@ if TYPE_CHECKING:
     from hmsched.cutting import cut
     from hmsched.cutting.order import Question
     from hmsched.formats import read
-    from hmsched.model import InputError, Job, Machine, NFoldProblem, PQProblem, Problem, Progress, Result
     from hmsched.saving import write
     from hmsched.verifier import VerificationError, verify
 else:
-    # A name loads at its first use. So a program, or a command, waits only for its own part.
+    # These names and their modules load at first use. So a program, or a command, waits only for its own part.
     _HOMES = {
         "api": ("balance", "pack", "solve"),
         "batch": ("solve_many",),
         "cutting": ("cut",),
         "cutting.order": ("Question",),
         "formats": ("read",),
-        "model": ("InputError", "Job", "Machine", "NFoldProblem", "PQProblem", "Problem", "Progress", "Result"),
         "saving": ("write",),
         "verifier": ("VerificationError", "verify"),
     }
 
     def __getattr__(name: str) -> object:
-        from importlib import import_module
-
         for home, names in _HOMES.items():
             if name == home or name in names:
-                module = import_module(f"{__name__}.{home}")
+                module = _import_module(f"{__name__}.{home}")
                 return globals().setdefault(name, module if name == home else getattr(module, name))
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

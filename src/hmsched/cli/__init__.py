@@ -7,6 +7,8 @@ import os
 import sys
 from collections.abc import Sequence
 
+from hmsched.model import InputError
+
 
 def run() -> int:
     """The command as a process of its own, which may change settings that a library must leave alone."""
@@ -23,7 +25,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit code."""
     from hmsched.cli.arguments import parse_arguments
     from hmsched.cli.console import BAD_INPUT, INTERNAL_ERROR, INTERRUPTED, tell
-    from hmsched.model import InputError
 
     try:
         arguments = parse_arguments(sys.argv[1:] if argv is None else argv)

@@ -23,13 +23,18 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
+def _commands_needed(first: str) -> Sequence[str]:
+    """For a command line that starts so. The others would only cost start-up time."""
+    if first == "--version":
+        return ()
+    return (first,) if first in COMMANDS else COMMANDS
+
+
 def parse_arguments(argv: Sequence[str]) -> argparse.Namespace:
     parser = _Parser(prog="hmsched", description="An exact solver for high-multiplicity scheduling and packing.")
     parser.add_argument("--version", action="version", version=f"hmsched {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, title="commands")
-    # The other commands would only cost start-up time.
-    first = argv[0] if argv else ""
-    for name in (first,) if first in COMMANDS else () if first == "--version" else COMMANDS:
+    for name in _commands_needed(argv[0] if argv else ""):
         command = import_module(f"hmsched.cli.{name}")
         summary = command.SUMMARY
         added = commands.add_parser(name, help=summary, description=f"{summary.capitalize()}.", epilog=command.EPILOG)

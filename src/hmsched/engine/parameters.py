@@ -163,7 +163,7 @@ class Parameters:
     compiled_cuts: int = 100  # in the LP at once
     compiled_slice: int = 300_000  # C++ steps in about a millisecond
     compiled_lp_slices: int = 15_000  # for one threshold, after which the general LP takes over
-    compiled_dive_slices: int = 1500  # the same from the first failed dive on
+    compiled_dive_slices: int = 1500  # from the first failed dive on, after which the dives end
     compiled_dives_alone: int = 150  # of those, after which the general LP starts beside them
 
     # Rounding, and branch and price
